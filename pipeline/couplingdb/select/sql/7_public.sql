@@ -1,0 +1,53 @@
+-- The public macros. A parameter hides any column of the same name, so the work is done above.
+
+CREATE MACRO _in_order(duties) AS TABLE
+FROM _ranked(duties)
+ORDER BY duty_no, verdict, mass_kg NULLS LAST, torque_nominal_nm, catalog, series, size;
+
+-- Every size that fails no check: passes before unverified, lightest first.
+CREATE MACRO candidates($duty_parameters) AS TABLE
+SELECT * EXCLUDE (duty_no, tag) FROM _in_order([{tag: NULL, $duty_fields}]);
+
+-- One row for each size and check, failures too.
+CREATE MACRO checks($duty_parameters) AS TABLE
+FROM _reasons([{tag: NULL, $duty_fields}]);
+
+-- The rows of a table or view as duties. A column that it lacks is not asked.
+CREATE MACRO _duties_in(table_name) AS (
+    SELECT list({tag: tag, $duty_fields})
+    FROM (FROM query_table(table_name)
+          UNION ALL BY NAME SELECT NULL AS tag, $duty_blanks WHERE false)
+);
+
+-- candidates, for every row of a table whose columns are named as its parameters.
+CREATE MACRO candidates_for(table_name) AS TABLE
+SELECT * EXCLUDE (duty_no) FROM _in_order(_duties_in(table_name));
+
+CREATE MACRO _at_length(duties) AS TABLE
+SELECT
+    catalog,
+    vendor,
+    edition,
+    series,
+    size,
+    length_mm AS dbse_mm,
+    built_mass_kg AS mass_kg,
+    built_inertia_kgm2 AS inertia_kgm2,
+    built_stiffness_nm_per_rad AS torsional_stiffness_nm_per_rad,
+    built_floating_kg AS floating_mass_kg,
+    span_mm AS flex_span_mm,
+    _radial_mm(radial_max_mm, angular_max_deg, span_mm) AS radial_max_mm,
+    _axial_hz(axial_stiffness_min_n_per_mm, built_floating_kg) AS axial_frequency_min_hz,
+    _axial_hz(axial_stiffness_max_n_per_mm, built_floating_kg) AS axial_frequency_max_hz,
+    _lateral_hz(spacer_stiffness_nm2_per_rad, spacer_mass_kg_per_m, span_mm) AS lateral_frequency_hz
+FROM (SELECT *, dbse_mm AS asked_mm FROM _built(duties))
+WHERE asked_mm IS NULL OR (asked_mm >= length_mm AND dbse_basis_mm IS NOT NULL);
+
+-- The sizes that can be built at this DBSE, with their figures there. With NULL, each is at its
+-- own basis. No figure depends on the power or the speed.
+CREATE MACRO couplings_at(dbse, pinned_edition := NULL) AS TABLE
+FROM _at_length((
+    SELECT [{tag: NULL, $duty_fields}]
+    FROM (SELECT 1 AS power_kw, 1 AS speed_rpm, dbse AS dbse_mm, pinned_edition AS edition
+          UNION ALL BY NAME SELECT $duty_blanks WHERE false)
+));
