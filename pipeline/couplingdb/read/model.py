@@ -45,6 +45,8 @@ class Cell:
     row_span: int = 1
     col_span: int = 1
     confidence: float | None = None
+    # Set where a workbook stores a number, which no decimal convention applies to.
+    number: float | None = None
 
 
 @dataclass(frozen=True)

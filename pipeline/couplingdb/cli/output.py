@@ -1,0 +1,154 @@
+"""Data goes to stdout; messages and progress go to stderr."""
+
+import json
+import math
+import shutil
+import sys
+import textwrap
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from couplingdb.cli.options import Format
+from couplingdb.plaintext import figure, printable, write_csv
+from couplingdb.read.model import Progress
+
+Rows = Sequence[Mapping[str, Any]]
+_GAP = "  "
+_NARROWEST_WRAP = 18
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def wrap(text: str, indent: str = "", hanging: str | None = None) -> str:
+    """A paragraph that fits the terminal."""
+    return textwrap.fill(
+        printable(text),
+        shutil.get_terminal_size().columns,
+        initial_indent=indent,
+        subsequent_indent=indent if hanging is None else hanging,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def print_json(data: object) -> None:
+    print(json.dumps(_finite(data), indent=1, default=str))
+
+
+def _finite(data: object) -> object:
+    """JSON has no NaN or infinity, and a decimal is a number."""
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_finite(value) for value in data]
+    if hasattr(data, "as_integer_ratio") and not isinstance(data, int):
+        number = float(data)  # type: ignore[arg-type]
+        return number if math.isfinite(number) else None
+    return data
+
+
+def print_rows(rows: Rows, format: Format, names: Sequence[str] | None = None) -> None:
+    names = names or (list(rows[0]) if rows else [])
+    if format is Format.json:
+        print_json(rows)
+    elif format is Format.csv:
+        write_csv(sys.stdout, names, ([row[name] for name in names] for row in rows))
+    else:
+        print_table(names, [[row[name] for name in names] for row in rows])
+
+
+def print_table(
+    headers: Sequence[str], rows: Sequence[Sequence[object]], right: Collection[int] = ()
+) -> None:
+    """Never cuts a value: long text wraps, and a table still too wide is printed in parts,
+    each led by the first column. Numbers, and the columns in `right`, align right."""
+    text = [[_cell_text(value) for value in row] for row in [headers, *rows]]
+    right = {*right} | {
+        col for row in rows for col, value in enumerate(row) if isinstance(value, int | float)
+    }
+    screen = shutil.get_terminal_size().columns
+    widths = _fit(text, screen)
+    parts = [[0]] if headers else []
+    for col in range(1, len(headers)):
+        if len(parts[-1]) > 1 and _span([widths[c] for c in [*parts[-1], col]]) > screen:
+            parts.append([0])
+        parts[-1].append(col)
+    rule = ["-" * width for width in widths]
+    for number, part in enumerate(parts):
+        if number:
+            print()
+        for row in [text[0], rule, *text[1:]]:
+            cells = [(_lines(row[col], widths[col]), widths[col], col in right) for col in part]
+            for line in range(max(len(lines) for lines, _, _ in cells)):
+                print(
+                    _GAP.join(
+                        (str.rjust if to_right else str.ljust)("".join(lines[line : line + 1]), w)
+                        for lines, w, to_right in cells
+                    ).rstrip()
+                )
+
+
+def _fit(text: list[list[str]], screen: int) -> list[int]:
+    """Column widths: the widest text columns give way first, down to their longest word."""
+    widths, floors = [], []
+    for column in zip(*text, strict=True):
+        widths.append(max(len(line) for cell in column for line in cell.split("\n")))
+        longest_word = max((len(word) for cell in column for word in cell.split()), default=0)
+        floors.append(min(max(longest_word, _NARROWEST_WRAP), screen * 2 // 3))
+    widths = [min(width, screen) for width in widths]
+    while _span(widths) > screen:
+        can_wrap = [col for col, width in enumerate(widths) if width > floors[col]]
+        if not can_wrap:
+            break
+        widths[max(can_wrap, key=lambda col: widths[col])] -= 1
+    return widths
+
+
+def _span(widths: list[int]) -> int:
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
+
+
+def _lines(text: str, width: int) -> list[str]:
+    return [
+        piece
+        for line in text.split("\n")
+        for piece in (
+            textwrap.wrap(line, width, break_on_hyphens=False) if len(line) > width else [line]
+        )
+    ]
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return figure(value)
+    return "" if value is None else printable(str(value)).replace("\t", " ")
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere a line every few seconds."""
+    import time
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    label = bars.TextColumn("{task.description}", markup=False)
+    columns = label, bars.BarColumn(), bars.MofNCompleteColumn()
+    last_line = time.monotonic()
+    with bars.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", visible=False)
+
+        def update(doing: str, done: int, total: int) -> None:
+            nonlocal last_line
+            bar.update(task, description=printable(doing), completed=done, total=total, visible=True)
+            if not console.is_terminal and time.monotonic() - last_line > 2:
+                last_line = time.monotonic()
+                say(f"{doing}: {done} of {total}")
+
+        yield update

@@ -1,0 +1,21 @@
+"""The `sql` command."""
+
+from typing import Annotated
+
+import typer
+
+from couplingdb.cli.options import Format, FormatOption, WorkspaceOption
+from couplingdb.cli.output import print_rows
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="One SELECT query, in DuckDB's dialect.")],
+    format: FormatOption = Format.table,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Run a read-only SQL query."""
+    from couplingdb.published import open_database
+
+    with open_database(workspace) as database:
+        names, rows = database.query(query)
+    print_rows(rows, format, names)

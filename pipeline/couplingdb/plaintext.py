@@ -1,0 +1,35 @@
+"""Text from documents stays text in a terminal and in a spreadsheet."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"\s*[=+@]|\s*-.|[\t\r]", re.S)
+
+
+def printable(text: str) -> str:
+    """With escape sequences and direction overrides made harmless."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_csv_cell, names))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, str):
+        return printable("'" + value if _FORMULA.match(value) else value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return value
+
+
+def figure(value: float, digits: int = 6) -> str:
+    """A number for people: rounded to `digits`, but never in its whole part."""
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"

@@ -1,0 +1,110 @@
+"""Find the tables among the rows of a sheet or the lines of a text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from couplingdb.read.headers import is_data
+from couplingdb.read.model import Cell, Document, Passage, Table
+
+_CAPTION_LINES = 4
+_CAPTION_LENGTH = 160
+_PAGE_BREAK_LINES = 12
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Every row, blank ones too. A merged cell stands once, in its first row."""
+
+    name: str
+    rows: list[list[Cell]]
+
+
+@dataclass
+class _Block:
+    caption: str
+    rows: list[list[Cell]] = field(default_factory=list)
+    has_data: bool = False
+
+
+def document_from_sheets(name: str, sheets: Sequence[Sheet]) -> Document:
+    tables = [table for sheet in sheets for table in split_tables(sheet.rows, sheet.name)]
+    passages = [passage for sheet in sheets for passage in row_passages(sheet.rows)]
+    return Document(name, tuple(tables), tuple(passages))
+
+
+def row_passages(rows: Iterable[list[Cell]]) -> list[Passage]:
+    return [
+        Passage(text, replace(row[0].location, column=None))
+        for row in rows
+        if (text := " ".join(cell.text for cell in row if cell.text))
+    ]
+
+
+def split_tables(rows: Iterable[list[Cell]], title: str = "") -> list[Table]:
+    """A row with one cell is running text. Blank rows and running text end a table only if a
+    new header follows, so a table survives empty rows and page breaks."""
+    blocks: list[_Block] = []
+    text: list[str] = []
+    interrupted = False
+    for row in rows:
+        filled = [cell for cell in row if cell.text]
+        block = blocks[-1] if blocks else None
+        if not filled:
+            interrupted = True
+        elif len(filled) == 1 and not (block and not text and _belongs(row, filled[0], block)):
+            text.append(filled[0].text)
+        else:
+            if not block or not _continues(block, row, interrupted, len(text)):
+                block = _Block(caption(text) or title)
+                blocks.append(block)
+            block.rows.append(row)
+            block.has_data |= is_data(row)
+            text, interrupted = [], False
+    return [_table(block) for block in blocks if len(block.rows) > 1]
+
+
+def caption(lines: Sequence[str]) -> str:
+    """The last few lines above a table, back to the nearest sentence or list item."""
+    kept: list[str] = []
+    for line in reversed(lines[-_CAPTION_LINES:]):
+        is_sentence = line.endswith(".") and line.count(" ") > 4
+        if is_sentence or len(line) > _CAPTION_LENGTH or line.startswith(("- ", "• ")):
+            break
+        kept.insert(0, line.lstrip("# "))
+    return "\n".join(kept)
+
+
+def _belongs(row: list[Cell], only: Cell, block: _Block) -> bool:
+    """A row with one filled cell is still the table's if it looks like the row above."""
+    above = next((cell.text for cell in block.rows[-1] if cell.col == only.col), "")
+    if not block.has_data:
+        return only.col > 0
+    return len(row) > 1 and re.sub(r"\d+", "9", above) == re.sub(r"\d+", "9", only.text)
+
+
+def _continues(block: _Block, row: list[Cell], after_blank: bool, text_lines: int) -> bool:
+    if text_lines:
+        same_shape = block.has_data and is_data(row) and len(row) == len(block.rows[-1])
+        return same_shape and text_lines <= _PAGE_BREAK_LINES
+    return not (after_blank and block.has_data) or is_data(row)
+
+
+def _table(block: _Block) -> Table:
+    """Renumbered without the blank rows and columns."""
+    rows = {row[0].row: number for number, row in enumerate(block.rows)}
+    filled = sorted({cell.col for row in block.rows for cell in row if cell.text})
+    cols = {col: number for number, col in enumerate(filled)}
+    cells = [
+        replace(
+            cell,
+            row=rows[cell.row],
+            col=cols[cell.col],
+            row_span=sum(row in rows for row in range(cell.row, cell.row + cell.row_span)),
+            col_span=sum(col in cols for col in range(cell.col, cell.col + cell.col_span)),
+        )
+        for row in block.rows
+        for cell in row
+        if cell.col in cols
+    ]
+    return Table(tuple(cells), block.caption)

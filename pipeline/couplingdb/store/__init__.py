@@ -1,0 +1,1 @@
+"""Editions on disk, the published database, and the difference between editions."""
