@@ -1,0 +1,58 @@
+"""Tables whose columns are lined up with spaces, as `pdftotext -layout` writes them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from couplingdb.read.layout import Page, Word, find_tables, join_pages
+from couplingdb.read.model import Cell, Location, Table
+
+# The text is laid out as if printed in a fixed-width font of these measures.
+WIDTH, SIZE, PITCH = 6.0, 10.0, 12.0
+_COLUMN_GAP = re.compile(r"\S {2,}\S")
+_RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{5}[-=_+─═ ]*")
+
+
+def find_aligned_tables(lines: Sequence[str]) -> list[Table]:
+    """Line n is `lines[n - 1]`. A form feed starts a page."""
+    starts, pages = [], []
+    for number, (start, text) in enumerate(_pages(lines), 1):
+        starts.append(start)
+        if sum(bool(_COLUMN_GAP.search(line)) for line in text) > 0:
+            pages.append(find_tables(_page(number, text)))
+    return [
+        replace(table, cells=tuple(_located(cell, starts) for cell in table.cells))
+        for table in join_pages(pages)
+    ]
+
+
+def _pages(lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+    start, page = 1, list[str]()
+    for number, line in enumerate(lines, 1):
+        first, *others = line.split("\f")
+        page.append(first)
+        for other in others:
+            yield start, page
+            start, page = number, [other]
+    yield start, page
+
+
+def _page(number: int, lines: Sequence[str]) -> Page:
+    words, rules = [], []
+    for index, line in enumerate(lines):
+        top = index * PITCH
+        is_rule = _RULE.fullmatch(line)
+        for match in re.finditer(r"[^ \t]+", line.expandtabs()):
+            left, right = match.start() * WIDTH, match.end() * WIDTH
+            if is_rule:
+                rules.append((left, top + SIZE / 2, right, top + SIZE / 2))
+            else:
+                words.append(Word(match[0], left, top, right, top + SIZE, WIDTH))
+    return Page(number, max(map(len, lines)) * WIDTH, len(lines) * PITCH, words, rules)
+
+
+def _located(cell: Cell, starts: Sequence[int]) -> Cell:
+    page, box = cell.location.page, cell.location.box
+    assert page and box
+    line = starts[page - 1] + round(box[1] / PITCH)
+    return replace(cell, location=Location(line=line, column=1 + round(box[0] / WIDTH)))

@@ -1,0 +1,260 @@
+"""A table's rows of data, and the cells that are merged over several."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from couplingdb.read.layout.columns import Columns
+from couplingdb.read.layout.header import Block
+from couplingdb.read.layout.page import Word
+from couplingdb.read.layout.rules import Rules, crossing, long_rules
+from couplingdb.read.layout.text import Line, is_figure, is_value, join, phrases_of
+
+
+def body_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[Block]:
+    """The body's cells, with rows counted from 0."""
+    rows = _rows(lines, columns, rules)
+    levels = [_main_line(row).y for row in rows]
+    by_column: dict[int, list[Block]] = defaultdict(list)
+    for index, row in enumerate(rows):
+        for block in _row_blocks(row, columns):
+            block.first_row = block.last_row = index
+            by_column[block.first_col].append(block)
+    blocks = [block for column in by_column.values() for block in column]
+    for col, column in by_column.items():
+        taken = {b.first_row for b in blocks if b.first_col < col <= b.last_col}
+        single = [b for b in column if b.last_col == col]
+        taken |= {b.first_row for b in column if b.last_col > col}
+        x = columns.middle(col)
+        _merge_unruled_runs(single, levels, taken, x, columns, rules)
+        if not taken and all(block.first_row == block.last_row for block in single):
+            _merge_centred(single, rows, levels, x, rules)
+    blocks = [block for block in blocks if block.phrases]
+    _merge_across(blocks, levels, columns, rules)
+    return blocks
+
+
+def _main_line(row: Sequence[Line]) -> Line:
+    return max(row, key=len)
+
+
+def _rows(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[list[Line]]:
+    cuts = long_rules(rules.across, columns.extents[0][0], columns.extents[-1][1], 0.3)
+    bands = [list(band) for _, band in groupby(lines, lambda line: bisect_left(cuts, line.y))]
+    fullest = max(map(len, lines))
+    full = [line for line in lines if len(line) >= 0.6 * fullest and not _runs_on(line, columns)]
+    steps = sorted(lower.y - upper.y for upper, lower in pairwise(full))
+    pitch = steps[len(steps) // 4] if steps else lines[0].size
+    walled = len(columns) > 1 and columns.is_walled(0, lines[0].y, rules)
+    records = sum(line.is_record for line in lines)
+    ruled = len(bands) >= max(2 if walled else 3, 0.5 * records)
+    rows = []
+    for band in bands:
+        data = [line for line in band if line.is_record and line in full]
+        labelled = [line for line in data if line.figures > 1 or columns.at(line.left) == 0]
+        if ruled and len(labelled) < 2:
+            rows.append(band)
+        else:
+            rows += _split_band(band, full, pitch, columns)
+    return rows
+
+
+def _runs_on(line: Line, columns: Columns) -> bool:
+    """Whether a line reads like the rest of the cells above it."""
+    if any(is_value(phrase.text) for phrase in line.phrases):
+        return False
+    lower_case = sum(p.text[0].islower() or p.text[0] == "(" for p in line.phrases)
+    return columns.at(line.left) > 0 or lower_case > len(line) / 2
+
+
+def _split_band(
+    band: Sequence[Line], full: Sequence[Line], pitch: float, columns: Columns
+) -> list[list[Line]]:
+    """Find the line that carries each row, and give it the wrapped lines around it."""
+    anchors = [index for index, line in enumerate(band) if line in full]
+    for index, line in enumerate(band):
+        if (
+            index in anchors
+            or _runs_on(line, columns)
+            or _runs_into(band[index : index + 2], columns)
+        ):
+            continue
+        place = bisect_left(anchors, index)
+        near = anchors[max(place - 1, 0) : place + 1]
+        room = (
+            min(0.85 * pitch, 1.1 * line.size) if line.is_record and len(line) > 2 else 0.85 * pitch
+        )
+        if all(abs(band[other].y - line.y) >= room for other in near):
+            anchors.insert(place, index)
+    starts = [0]
+    for upper, lower in pairwise(anchors):
+
+        def width(index: int) -> tuple[float, int]:
+            gap = (band[index].y - band[index - 1].y) / band[index].size
+            joined = _runs_into(band[index - 1 : index + 1], columns) or (
+                index < lower and _runs_on(band[index], columns)
+            )
+            return round(5 * gap) - 2 * joined, index
+
+        starts.append(max(range(upper + 1, lower + 1), key=width))
+    return [list(band[start:end]) for start, end in pairwise([*starts, len(band)])]
+
+
+def _runs_into(pair: Sequence[Line], columns: Columns) -> bool:
+    """Whether the first line is the start of a row label that ends on the second."""
+    if len(pair) < 2 or len(pair[0]) > 1 or columns.at(pair[0].left) > 0:
+        return False
+    first, second = pair
+    unfinished = second.text[0].islower() or columns.at(second.left) > 0
+    return unfinished and second.top - first.bottom < 0.5 * first.size and first.text[-1] != ":"
+
+
+def _row_blocks(row: Sequence[Line], columns: Columns) -> list[Block]:
+    pieces = [piece for phrase in phrases_of(row) for piece in _split_values(phrase, columns)]
+    blocks: list[Block] = []
+    for piece in sorted(pieces, key=columns.span):
+        first, last = columns.span(piece)
+        if blocks and first <= blocks[-1].last_col:
+            previous = blocks[-1]
+            if first > previous.first_col and any(abs(p.y - piece.y) < 1 for p in previous.phrases):
+                # A long label may overhang the next column without being part of it.
+                previous.last_col = first - 1
+            else:
+                previous.phrases.append(piece)
+                previous.last_col = max(last, previous.last_col)
+                continue
+        blocks.append(Block(first, last, [piece]))
+    return blocks
+
+
+def _split_values(phrase: Word, columns: Columns) -> Iterator[Word]:
+    """Values of two columns that only a space separates are still two."""
+    first, last = columns.span(phrase)
+    apart = all(len(set(columns.span(part))) == 1 for part in phrase.parts)
+    if first < last and phrase.parts and apart and is_value(phrase.parts[-1].text):
+        groups = [list(parts) for _, parts in groupby(phrase.parts, lambda p: columns.at(p.x))]
+        if all(is_value(part.text) for group in groups[1:] for part in group):
+            yield from map(join, groups)
+            return
+    yield phrase
+
+
+def _merge_unruled_runs(
+    column: list[Block],
+    levels: Sequence[float],
+    taken: set[int],
+    x: float,
+    columns: Columns,
+    rules: Rules,
+) -> None:
+    """A cell is merged downwards where the rule between two rows stops short of it."""
+    runs = [[0]]
+    for row in range(1, len(levels)):
+        low, high = levels[row - 1], levels[row]
+        ruled = any(
+            crossing(rules.across, low, high, columns.middle(c)) for c in range(len(columns))
+        )
+        if ruled and not crossing(rules.across, low, high, x) and not {row - 1, row} & taken:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    for run in runs:
+        blocks = [block for block in column if run[0] <= block.first_row <= run[-1]]
+        if blocks and len(run) > 1 and not _are_separate(blocks, levels):
+            _merge(blocks, run[0], run[-1])
+
+
+def _are_separate(blocks: Sequence[Block], levels: Sequence[float]) -> bool:
+    """Whether these are the cells of several rows rather than the lines of one cell."""
+    if len(blocks) < 2:
+        return False
+    if sum(is_figure(block.phrases[0].text) for block in blocks) > 1:
+        return True
+    wrapped = any(block.phrases[0].text[0].islower() for block in blocks[1:])
+    level = all(_is_level(block, levels) for block in blocks)
+    return level and (len(blocks) > 3 or not wrapped)
+
+
+def _is_level(block: Block, levels: Sequence[float]) -> bool:
+    return any(abs(p.y - levels[block.first_row]) < 0.2 * p.size for p in block.phrases)
+
+
+def _merge(blocks: Sequence[Block], first_row: int, last_row: int) -> None:
+    for block in blocks[1:]:
+        blocks[0].phrases += block.phrases
+        block.phrases = []
+    blocks[0].first_row, blocks[0].last_row = first_row, last_row
+
+
+def _merge_centred(
+    column: list[Block],
+    rows: Sequence[Sequence[Line]],
+    levels: Sequence[float],
+    x: float,
+    rules: Rules,
+) -> None:
+    """Without rules, merged cells show as text centred on runs of rows that fill the column."""
+    if not column or len(column) == len(rows):
+        return
+    stacks = [[column[0]]]
+    for upper, lower in pairwise(column):
+        text = lower.phrases[0]
+        if lower.top - upper.bottom < 0.6 * text.size and not is_value(text.text):
+            stacks[-1].append(lower)
+        else:
+            stacks.append([lower])
+    if all(_is_level(block, levels) for block in column):
+        alone = len(stacks) == 1 and len(rows) > 3
+        if not alone or crossing(rules.across, levels[0], levels[-1], x):
+            return
+    spans = []
+    first = 0
+    for stack in stacks:
+        middle = (stack[0].top + stack[-1].bottom) / 2
+        if first > stack[0].first_row:
+            return
+        ends = range(stack[-1].first_row, len(rows))
+        error, last = min((abs((levels[first] + levels[end]) / 2 - middle), end) for end in ends)
+        if len(stacks) == 1:
+            error, last = abs((levels[0] + levels[-1]) / 2 - middle) / 2, len(rows) - 1
+        if error > 0.35 * stack[0].phrases[0].size:
+            return
+        spans.append((first, last))
+        first = last + 1
+    if first == len(rows):
+        for stack, span in zip(stacks, spans, strict=True):
+            _merge(stack, *span)
+
+
+def _merge_across(
+    blocks: Sequence[Block], levels: Sequence[float], columns: Columns, rules: Rules
+) -> None:
+    """A cell is merged sideways where a rule that most rows have stops short of it."""
+    if not rules.down:
+        return
+    borders = range(len(columns) - 1)
+    walls = [[columns.is_walled(border, y, rules) for border in borders] for y in levels]
+    counts = [sum(row[border] for row in walls) for border in borders]
+    owner = {
+        (row, col): block
+        for block in blocks
+        for row in range(block.first_row, block.last_row + 1)
+        for col in range(block.first_col, block.last_col + 1)
+    }
+    for block in blocks:
+        rows = range(block.first_row, block.last_row + 1)
+        if not any(walls[block.first_row]):
+            continue
+        # A figure is never spread over a border that is only ruled here and there.
+        fewest = 0.4 * len(levels) if is_value(block.phrases[0].text) else 1
+        usual = [count >= fewest for count in counts]
+        first, last = block.first_col, block.last_col
+        while first > 0 and usual[first - 1] and not any(walls[r][first - 1] for r in rows):
+            first -= 1
+        while last < len(usual) and usual[last] and not any(walls[r][last] for r in rows):
+            last += 1
+        places = [(row, col) for row in rows for col in range(first, last + 1)]
+        if all(owner.get(place, block) is block for place in places):
+            block.first_col, block.last_col = first, last
+            owner.update(dict.fromkeys(places, block))

@@ -1,0 +1,208 @@
+"""The tables of one page: ruled grids first, then text that lines up in columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+
+from couplingdb.read.layout.body import body_blocks
+from couplingdb.read.layout.columns import Columns, find_columns
+from couplingdb.read.layout.header import Block, header_blocks, header_length
+from couplingdb.read.layout.page import Page, Word, bounds, contains
+from couplingdb.read.layout.regions import aligned_lines, grid_boxes, grid_lines
+from couplingdb.read.layout.rules import Rules, grids, long_rules, page_rules
+from couplingdb.read.layout.text import (
+    Line,
+    cell_text,
+    confidence,
+    is_figure,
+    is_prose,
+    phrases_of,
+    to_lines,
+    to_phrases,
+)
+from couplingdb.read.model import Box, Cell, Location
+
+CAPTION_LINES = 4
+
+
+@dataclass(frozen=True)
+class Fragment:
+    """As much of a table as one page holds."""
+
+    cells: tuple[Cell, ...]
+    header_rows: int
+    columns: Columns
+    box: Box
+    size: float
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class PageTables:
+    """A page's tables from the top, and the text above the first and below the last of them."""
+
+    number: int
+    height: float
+    fragments: tuple[Fragment, ...]
+    before: tuple[Line, ...]
+    after: tuple[Line, ...]
+
+
+def find_tables(page: Page) -> PageTables:
+    rules = page_rules(page)
+    pool = to_phrases(page.words, rules)
+    found = [*_ruled_tables(page, pool, rules), *_aligned_tables(page, pool, rules)]
+    found.sort(key=lambda fragment: (round(fragment.box[1] / 10), fragment.box[0]))
+    fragments = tuple(replace(f, caption=_caption(f, found, pool)) for f in found)
+    top = min((fragment.box[1] for fragment in found), default=page.height)
+    bottom = max((fragment.box[3] for fragment in found), default=0)
+    before = to_lines(phrase for phrase in pool if phrase.y < top)
+    after = to_lines(phrase for phrase in pool if phrase.y > bottom)
+    return PageTables(page.number, page.height, fragments, tuple(before), tuple(after))
+
+
+def to_cells(blocks: Sequence[Block], page: int, first_row: int = 0) -> list[Cell]:
+    return [
+        Cell(
+            first_row + block.first_row,
+            block.first_col,
+            cell_text(block.phrases),
+            Location(page=page, box=bounds(block.phrases)),
+            block.last_row - block.first_row + 1,
+            block.last_col - block.first_col + 1,
+            confidence(block.phrases),
+        )
+        for block in sorted(blocks, key=lambda block: (block.first_row, block.first_col))
+    ]
+
+
+def _ruled_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragment]:
+    """Each table found takes its phrases out of the pool."""
+    for grid in grids(rules):
+        for box in grid_boxes(grid):
+            inside = [phrase for phrase in pool if contains(box, phrase)]
+            if len(inside) < 2 or _is_drawing(box, inside, page):
+                continue
+            lines = grid_lines(box, grid, pool, rules)
+            fragment = _fragment(lines, rules, page.number)
+            if fragment and _fills_grid(fragment, box, grid):
+                _take(pool, lines)
+                yield fragment
+
+
+def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragment]:
+    tried: set[Word] = set()
+    rows = [line for line in to_lines(pool) if len(line) > 1]
+    for row in sorted(rows, key=lambda line: (-line.figures, -len(line))):
+        for seed in sorted(row.phrases, key=lambda phrase: not is_figure(phrase.text)):
+            if seed in tried:
+                continue
+            lines = aligned_lines(seed, pool, rules)
+            phrases = phrases_of(lines)
+            if len(lines) > 1 and not _is_drawing(bounds(phrases), phrases, page):
+                fragment = _fragment(lines, rules, page.number)
+                if fragment and _reads_as_table(fragment, lines, rules):
+                    _take(pool, lines)
+                    yield fragment
+            tried.update(phrases)
+
+
+def _take(pool: list[Word], lines: Sequence[Line]) -> None:
+    taken = set(phrases_of(lines))
+    pool[:] = [phrase for phrase in pool if phrase not in taken]
+
+
+def _fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None:
+    if len(lines) < 2:
+        return None
+    left, top, right, bottom = box = bounds(phrases_of(lines))
+    margin = 2 * lines[0].size
+    rules = rules.inside((left - margin, top - margin, right + margin, bottom + margin))
+    split = header_length(lines, rules)
+    header, body = lines[:split], lines[split:]
+    if not body:
+        return None
+    columns = find_columns(header, body, rules)
+    if len(columns) < 2:
+        return None
+    heads = header_blocks(header, columns, rules, body[0].top) if header else []
+    depth = max((block.last_row + 1 for block in heads), default=0)
+    cells = to_cells(heads, page) + to_cells(body_blocks(body, columns, rules), page, depth)
+    return Fragment(tuple(cells), depth, columns, box, median(line.size for line in body))
+
+
+def _is_drawing(box: Box, phrases: Sequence[Word], page: Page) -> bool:
+    left, top, right, bottom = box
+    strokes = sum(
+        left < (a + c) / 2 < right and top < (b + d) / 2 < bottom for a, b, c, d in page.strokes
+    )
+    records = sum(line.is_record and line.figures > 2 for line in to_lines(phrases))
+    return strokes > max(3, len(phrases) / 2) and records < 4
+
+
+def _row_lengths(fragment: Fragment) -> list[int]:
+    lengths = [0] * max(cell.row + cell.row_span for cell in fragment.cells)
+    for cell in fragment.cells:
+        for row in range(cell.row, cell.row + cell.row_span):
+            lengths[row] += 1
+    return lengths
+
+
+def _fills_grid(fragment: Fragment, box: Box, grid: Rules) -> bool:
+    """Charts and drawings have grids too, but little text in them."""
+    lengths = _row_lengths(fragment)
+    inner = grid.inside(box)
+    rows = len(long_rules(inner.across, box[0], box[2], 0.5)) - 1
+    cols = len(long_rules(inner.down, box[1], box[3], 0.5)) - 1
+    places = max(rows, len(lengths)) * max(cols, len(fragment.columns))
+    covered = sum(cell.row_span * cell.col_span for cell in fragment.cells)
+    is_banner = len(fragment.cells) <= 4 and not any(is_figure(c.text) for c in fragment.cells)
+    return not is_banner and sum(length > 1 for length in lengths) > 1 and covered > 0.3 * places
+
+
+def _reads_as_table(fragment: Fragment, lines: Sequence[Line], rules: Rules) -> bool:
+    """Lists, columns of prose and the labels of a drawing line up too."""
+    lengths = _row_lengths(fragment)[fragment.header_rows :]
+    width = len(fragment.columns)
+    rows = sum(length > 1 for length in lengths)
+    if sum(lengths) < 0.4 * width * len(lengths):
+        return False
+    left, top, right, bottom = fragment.box
+    margin = 1.5 * lines[0].size
+    near = rules.inside((left, top - margin, right, bottom + margin))
+    ruled = len(long_rules(near.across, left, right, 0.9)) > 1
+    records = [line for line in lines if line.is_record]
+    if records and median(line.figures for line in records) >= 3 and width > 3:
+        return len(records) > 1 or fragment.header_rows > 0
+    if len(records) >= 0.5 * rows and rows > 1:
+        return ruled or (rows > 2 and fragment.header_rows > 0) or (width > 2 and rows > 2)
+    phrases = phrases_of(lines)
+    if ruled:
+        return rows > 2
+    return width > 2 and rows > 3 and sum(map(is_prose, phrases)) < 0.15 * len(phrases)
+
+
+def _caption(fragment: Fragment, found: Sequence[Fragment], pool: Sequence[Word]) -> str:
+    left, top, right, _ = fragment.box
+    ceiling = max(
+        (f.box[3] for f in found if f.box[3] < top and f.box[0] < right and f.box[2] > left),
+        default=0,
+    )
+    above = to_lines(
+        p for p in pool if ceiling < p.y < top and p.left < right and p.right > left - 4 * p.size
+    )
+    if not above or top - above[-1].bottom > 4.5 * above[-1].size:
+        return ""
+    return closing_title(above)
+
+
+def closing_title(lines: Sequence[Line]) -> str:
+    """The last lines, as far up as they are set as one block."""
+    title = [lines[-1]]
+    for line in reversed(lines[-CAPTION_LINES:-1]):
+        smaller = line.size < 0.9 * title[0].size and line.top < title[0].top - 1.6 * line.size
+        if title[0].top - line.bottom > 0.9 * line.size or smaller:
+            break
+        title.insert(0, line)
+    is_paragraph = len(title) == CAPTION_LINES and title[0].text[0].islower()
+    return "" if is_paragraph else "\n".join(line.text for line in title)

@@ -1,0 +1,311 @@
+"""Where a table's header ends, and its cells: wrapped labels, and groups over their columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import median
+
+from couplingdb.read.layout.columns import Columns
+from couplingdb.read.layout.page import Word, bounds
+from couplingdb.read.layout.rules import Rules, crossing, long_rules
+from couplingdb.read.layout.text import Line, phrases_of
+
+SCRIPTS = set("⁰¹²³⁴⁵⁶⁷⁸⁹⁾")
+
+
+@dataclass(eq=False)
+class Block:
+    """A cell in the making. Its last row and column are included."""
+
+    first_col: int
+    last_col: int
+    phrases: list[Word] = field(default_factory=list)
+    first_row: int = 0
+    last_row: int = 0
+
+    @property
+    def top(self) -> float:
+        return min(phrase.top for phrase in self.phrases)
+
+    @property
+    def bottom(self) -> float:
+        return max(phrase.bottom for phrase in self.phrases)
+
+    @property
+    def x(self) -> float:
+        left, _, right, _ = bounds(self.phrases)
+        return (left + right) / 2
+
+    def shares_column(self, other: "Block") -> bool:
+        return self.first_col <= other.last_col and other.first_col <= self.last_col
+
+
+def header_length(lines: Sequence[Line], rules: Rules) -> int:
+    """How many of the lines are header."""
+    left, _, right, _ = bounds(phrases_of(lines))
+    cuts = long_rules(rules.across, left, right, 0.9)
+    ruled = [i for i in range(1, len(lines)) if any(lines[i - 1].y < y < lines[i].y for y in cuts)]
+    records = [i for i, line in enumerate(lines) if line.is_record]
+    if len(records) < 0.25 * sum(len(line) > 1 for line in lines) or not records:
+        first_row = next((i for i, line in enumerate(lines) if len(line) > 1), 0)
+        return next((i for i in ruled if first_row < i <= first_row + 8), first_row + 1)
+    typical = median(len(lines[i]) for i in records)
+    stub_end = median(lines[i].phrases[0].right for i in records)
+    start = next(i for i in records if len(lines[i]) >= 0.5 * typical)
+    # Years and lengths make a header line look like data, but its row label is missing.
+    while start + 1 < len(lines) and _is_numeric_header(lines, start, stub_end, ruled):
+        start = next((i for i in records if i > start), start + 1)
+    above = [i for i in ruled if i <= start]
+    while start > 0 and _opens_body(lines, start - 1, stub_end, above):
+        start -= 1
+    return start
+
+
+def _is_numeric_header(
+    lines: Sequence[Line], index: int, stub_end: float, ruled: Sequence[int]
+) -> bool:
+    line = lines[index]
+    if index > 8 or any(i <= index and i > 1 for i in ruled[1:]):
+        return False
+    after = lines[index + 1]
+    unit_follows = len(after) > 2 and after.figures == 0 and after.top - line.bottom < line.size
+    first_rule = next((i for i in ruled if i > index), None)
+    in_head = (
+        first_rule is not None and first_rule <= index + 3 and not any(i <= index for i in ruled)
+    )
+    unlabelled = line.left > stub_end and any(
+        o.left < stub_end for o in lines[index + 1 : index + 2]
+    )
+    return (
+        (unit_follows and index not in ruled) or (in_head and index > 0) or (unlabelled and in_head)
+    )
+
+
+def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Sequence[int]) -> bool:
+    """Whether a line just above the first row of data is a section title or a sparse row."""
+    line = lines[index]
+    if index == 0 or not any(len(other) > 1 for other in lines[:index]):
+        return False
+    if line.is_record and line.left < stub_end and index + 1 not in ruled[:1]:
+        return True
+    under_rule = any(i <= index and any(len(o) > 1 for o in lines[:i]) for i in ruled)
+    if len(line) > 1 or (line.left > stub_end and index not in ruled):
+        return False
+    if index + 1 in ruled and index not in ruled:
+        return False
+    return under_rule or (not ruled and line.top - lines[index - 1].bottom > 0.5 * line.size)
+
+
+def header_blocks(lines: Sequence[Line], columns: Columns, rules: Rules, end: float) -> list[Block]:
+    """The header's cells. `end` is the y at which the body's text starts."""
+    phrases = phrases_of(lines)
+    blocks = _stacked(phrases, columns, rules, end)
+    _spread_groups(blocks, columns, rules)
+    blocks = _without_overlaps(blocks, rules)
+    _assign_rows(blocks, rules)
+    return blocks
+
+
+def _ruled_span(phrase: Word, columns: Columns, rules: Rules, end: float) -> tuple[int, int]:
+    """A phrase reaches over the borders that are ruled further down but open beside it."""
+    first, last = columns.span(phrase)
+
+    def is_open(border: int) -> bool:
+        levels = [phrase.y + (end + 2 - phrase.y) * step / 6 for step in range(7)]
+        walled = [columns.is_walled(border, y, rules) for y in levels]
+        return not walled[0] and any(walled)
+
+    if crossing(rules.down, float("-inf"), float("inf"), phrase.y):
+        while first > 0 and is_open(first - 1):
+            first -= 1
+        while last < len(columns) - 1 and is_open(last):
+            last += 1
+    return first, last
+
+
+def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules, end: float) -> list[Block]:
+    """Join the lines of each label."""
+    spans = {phrase: _ruled_span(phrase, columns, rules, end) for phrase in phrases}
+    for phrase, (first, last) in list(spans.items()):
+        beside = [p for p in phrases if p is not phrase and abs(p.y - phrase.y) < 0.5 * p.size]
+        if any(first <= columns.at(p.x) <= last for p in beside):
+            spans[phrase] = columns.span(phrase)
+    leading = _leading(phrases)
+    blocks: list[Block] = []
+    for phrase in sorted(phrases, key=lambda phrase: phrase.top):
+        block = Block(*spans[phrase], [phrase])
+        above = [other for other in blocks if other.shares_column(block)]
+        last_above = max(above, key=lambda other: other.bottom, default=None)
+        if last_above and _continues(last_above, block, leading, rules, phrases):
+            last_above.phrases.append(phrase)
+            last_above.first_col = min(last_above.first_col, block.first_col)
+            last_above.last_col = max(last_above.last_col, block.last_col)
+        else:
+            blocks.append(block)
+    return blocks
+
+
+def _gap(upper: Word, lower: Word) -> float:
+    """The gap between two lines in font sizes, less the room that scripts take."""
+    scripts = ("_" in upper.text) + bool(SCRIPTS & set(lower.text))
+    return (lower.top - upper.bottom) / upper.size - 0.3 * scripts
+
+
+def _leading(phrases: Sequence[Word]) -> float:
+    gaps = [
+        (lower.top - upper.bottom) / upper.size
+        for upper in phrases
+        for lower in phrases
+        if lower.top > upper.y and lower.left < upper.right and upper.left < lower.right
+    ]
+    return min([*gaps, 0.4])
+
+
+def _continues(
+    upper: Block, lower: Block, leading: float, rules: Rules, phrases: Sequence[Word]
+) -> bool:
+    last, phrase = upper.phrases[-1], lower.phrases[0]
+    if phrase.top < last.y:
+        return True
+    if crossing(rules.across, last.y, phrase.y, phrase.x):
+        return False
+    close = _gap(last, phrase) <= leading + 0.15
+    if (upper.first_col, upper.last_col) == (lower.first_col, lower.last_col):
+        return close
+    siblings = any(
+        p is not phrase
+        and p not in upper.phrases
+        and last.y < p.y < phrase.bottom + phrase.size
+        and min(last.left, phrase.left) < p.right
+        and p.left < max(last.right, phrase.right)
+        and (p.right < phrase.left or p.left > phrase.right)
+        for p in phrases
+    )
+    return close and abs(last.x - phrase.x) < 0.3 * phrase.size and not siblings
+
+
+def _spread_groups(blocks: list[Block], columns: Columns, rules: Rules) -> None:
+    """Widen each group header to the columns that it is underlined for or centred over."""
+    for block in sorted(blocks, key=lambda block: (-round(block.bottom), block.first_col)):
+        options = _free_spans(block, blocks, columns, rules)
+        if len(options) > 1:
+            span = _underlined(block, options, columns, rules) or _aligned(
+                block, options, blocks, columns
+            )
+            block.first_col, block.last_col = span
+
+
+def _free_spans(
+    block: Block, blocks: Sequence[Block], columns: Columns, rules: Rules
+) -> list[tuple[int, int]]:
+    """The runs of columns that have their own headers below the block and none beside it."""
+    y = block.phrases[0].y
+
+    def is_free(col: int) -> bool:
+        here = [b for b in blocks if b is not block and b.first_col <= col <= b.last_col]
+        lower = [b for b in here if b.bottom > block.top + 1]
+        return bool(lower) and all(b.top > block.bottom - 1 for b in lower)
+
+    first, last = block.first_col, block.last_col
+    if not any(is_free(col) for col in range(first, last + 1)):
+        return []
+    while first > 0 and is_free(first - 1) and not columns.is_walled(first - 1, y, rules):
+        first -= 1
+    while last < len(columns) - 1 and is_free(last + 1) and not columns.is_walled(last, y, rules):
+        last += 1
+    groups = [b for b in blocks if b is not block and b.last_col > b.first_col]
+    return [
+        (a, b)
+        for a in range(first, block.first_col + 1)
+        for b in range(block.last_col, last + 1)
+        if not any(
+            g.first_col < a <= g.last_col or g.first_col <= b < g.last_col
+            for g in groups
+            if g.top > y
+        )
+    ]
+
+
+def _underlined(
+    block: Block, options: Sequence[tuple[int, int]], columns: Columns, rules: Rules
+) -> tuple[int, int] | None:
+    size = block.phrases[0].size
+    for rule in crossing(
+        rules.across, block.bottom - 0.5 * size, block.bottom + 1.5 * size, block.x
+    ):
+        cols = [c for c in range(len(columns)) if rule.start < columns.middle(c) < rule.end]
+        if cols and (cols[0], cols[-1]) in options and len(cols) < len(columns):
+            return cols[0], cols[-1]
+    return None
+
+
+def _aligned(
+    block: Block, options: Sequence[tuple[int, int]], blocks: Sequence[Block], columns: Columns
+) -> tuple[int, int]:
+    left, _, right, _ = bounds(block.phrases)
+    size = block.phrases[0].size
+    edges = [columns.extents[0][0], *columns.borders, columns.extents[-1][1]]
+    flush = _flush_side(blocks)
+
+    def cost(span: tuple[int, int]) -> float:
+        first, last = span
+        start, end = columns.extents[first][0], columns.extents[last][1]
+        if flush:
+            error = abs(left - start) if flush == "left" else abs(right - end)
+        else:
+            middles = ((start + end) / 2, (edges[first] + edges[last + 1]) / 2)
+            error = abs(block.x - sum(middles) / 2)
+        stub = first == 0 < block.first_col
+        return error / size - 0.1 * min(last - first, 2) - 0.02 * (last - first) + 0.5 * stub
+
+    return min(options, key=cost)
+
+
+def _flush_side(blocks: Sequence[Block]) -> str | None:
+    """The side at which wrapped labels are aligned, unless they are centred."""
+    votes = {"left": 0, "right": 0, "x": 0}
+    for block in blocks:
+        for upper, lower in pairwise(block.phrases):
+            offsets = {side: abs(getattr(upper, side) - getattr(lower, side)) for side in votes}
+            if max(offsets.values()) > 0.5 * upper.size:
+                votes[min(offsets, key=lambda side: offsets[side])] += 1
+    side = max(votes, key=lambda side: votes[side])
+    return side if votes[side] > 2 * votes["x"] else None
+
+
+def _without_overlaps(blocks: list[Block], rules: Rules) -> list[Block]:
+    """Join the blocks that collide, and those of one column that no rule separates."""
+    kept: list[Block] = []
+    for block in sorted(blocks, key=lambda block: block.top):
+        above = [other for other in kept if other.shares_column(block)]
+        upper = max(above, key=lambda other: other.bottom, default=None)
+        if upper:
+            same = (upper.first_col, upper.last_col) == (block.first_col, block.last_col)
+            y, lower_y = upper.phrases[-1].y, block.phrases[0].y
+            if same and not crossing(rules.across, y, lower_y, block.x):
+                upper.phrases += block.phrases
+                continue
+        kept.append(block)
+    return kept
+
+
+def _assign_rows(blocks: list[Block], rules: Rules) -> None:
+    """Use as few rows as keep every cell below the cells above it."""
+    pairs = [(a, b) for i, b in enumerate(blocks) for a in blocks[:i] if a.shares_column(b)]
+    gaps = []
+    for upper, lower in pairs:
+        low, high = upper.phrases[-1].y, lower.phrases[0].y
+        ruled = crossing(rules.across, low, high, lower.x)
+        gaps.append((ruled[-1].at, ruled[-1].at) if ruled else (lower.top, low))
+    cuts: list[float] = []
+    for latest, earliest in sorted(gaps):
+        if not cuts or cuts[-1] < earliest:
+            cuts.append(latest)
+    for block in blocks:
+        above = [upper.first_row + 1 for upper, lower in pairs if lower is block]
+        if above:
+            block.first_row = max(sum(cut <= block.phrases[0].y for cut in cuts), *above)
+    depth = max(block.first_row for block in blocks)
+    for block in blocks:
+        below = [lower.first_row - 1 for upper, lower in pairs if upper is block]
+        block.last_row = min(below, default=depth)

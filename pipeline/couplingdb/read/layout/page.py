@@ -1,0 +1,76 @@
+"""What the table finder is given: positioned words, rules and shading, from any source.
+
+Coordinates are points from the top left, with the text upright.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from couplingdb.read.model import Box
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Word:
+    """A word, or several words of one cell's line. The box is the line's height, not the ink's."""
+
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+    # Width of the space printed after it: 0 if there seems to be none, None if unknown.
+    space: float | None = None
+    confidence: float | None = None
+    # Quarter turns anticlockwise of text that is not upright: 1 reads from bottom to top.
+    turns: int = 0
+    # The words that it was joined from.
+    parts: tuple["Word", ...] = ()
+
+    @property
+    def size(self) -> float:
+        """The font size, which is the unit of nearly every tolerance."""
+        return self.right - self.left if self.turns % 2 else self.bottom - self.top
+
+    @property
+    def x(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def box(self) -> Box:
+        return (self.left, self.top, self.right, self.bottom)
+
+
+@dataclass(frozen=True)
+class Page:
+    number: int
+    width: float
+    height: float
+    words: Sequence[Word]
+    # Horizontal and vertical lines as thin boxes. They may come in pieces.
+    rules: Sequence[Box] = ()
+    # Filled rectangles that differ from their background.
+    shades: Sequence[Box] = ()
+    # Curves and slanted lines, which tell a chart or drawing from a table.
+    strokes: Sequence[Box] = ()
+
+
+def bounds(words: Iterable[Word]) -> Box:
+    lefts, tops, rights, bottoms = zip(*(word.box for word in words), strict=True)
+    return (min(lefts), min(tops), max(rights), max(bottoms))
+
+
+def contains(box: Box, word: Word) -> bool:
+    return box[0] <= word.x <= box[2] and box[1] <= word.y <= box[3]
+
+
+def turn_box(box: Box, turns: int, width: float, height: float) -> Box:
+    """Where a box lies once its page, of this size, is given quarter turns clockwise."""
+    left, top, right, bottom = box
+    for _ in range(turns % 4):
+        left, top, right, bottom = height - bottom, left, height - top, right
+        width, height = height, width
+    return (left, top, right, bottom)

@@ -1,0 +1,255 @@
+"""Which lines of a page belong together as one table."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from statistics import median
+
+from couplingdb.read.layout.columns import Extent, text_extents, touched, widen
+from couplingdb.read.layout.page import Word, bounds
+from couplingdb.read.layout.rules import SNAP, Rules, between, crossing, long_rules
+from couplingdb.read.layout.text import (
+    TABLE_TITLE,
+    Line,
+    is_figure,
+    is_prose,
+    is_value,
+    phrases_of,
+    to_lines,
+)
+from couplingdb.read.model import Box
+
+# The widest blank between two rows, in font sizes.
+ROW_GAP = 3.2
+# How many lines in a row may be section titles or wrapped labels.
+LOOSE_LINES = 4
+HEADER_LINES = 24
+
+
+def grid_boxes(grid: Rules) -> Iterator[Box]:
+    """The parts of a grid that have inner vertical rules. The rest is a frame around them."""
+    left, top, right, bottom = grid.box
+    inner = between(grid.down, left + 3 * SNAP, right - 3 * SNAP)
+    runs: list[list[float]] = []
+    for _, start, end in sorted(inner, key=lambda rule: rule.start):
+        if runs and start <= runs[-1][1] + 30:
+            runs[-1][1] = max(end, runs[-1][1])
+        else:
+            runs.append([start, end])
+    for start, end in runs:
+        yield (left, start, right, end)
+
+
+def grid_lines(box: Box, grid: Rules, pool: Sequence[Word], rules: Rules) -> list[Line]:
+    """The text in a grid, and the rows that carry on outside it."""
+    lines = to_lines(p for p in pool if box[0] <= p.x <= box[2])
+    inside = [index for index, line in enumerate(lines) if box[1] <= line.y <= box[3]]
+    if not inside:
+        return []
+    start, stop = inside[0], inside[-1] + 1
+    framed = [line.y for line in lines if grid.box[1] <= line.y <= grid.box[3]]
+    width = max(len(line) for line in lines[start:stop])
+    if stop < len(lines) and _carries_on(lines[stop], lines[stop - 1], width):
+        known = [line for line in lines[start : stop + 1] if line.is_record]
+        stop += _rows_along(lines[stop - 1 :], text_extents(known), True, rules)
+    if start > 0 and _carries_on(lines[start - 1], lines[start], width):
+        known = [line for line in lines[start - 1 : stop] if line.is_record]
+        start -= _rows_along(lines[start::-1], text_extents(known), True, rules)
+    if lines[start].is_record and not any(y < lines[start].y for y in framed):
+        start -= _header_above(lines, start, stop, rules)
+    elif start > 0 and lines[start - 1].y in framed and _is_top_band(lines, start, grid):
+        start -= 1
+    return lines[start:stop]
+
+
+def _carries_on(line: Line, edge: Line, width: int) -> bool:
+    close = _gap(line, edge) < 2 * line.size
+    return close and line.is_record and len(line) >= max(2, 0.5 * width)
+
+
+def _is_top_band(lines: Sequence[Line], start: int, grid: Rules) -> bool:
+    """One short line across the top of a grid is a group header. More is a caption."""
+    line = lines[start - 1]
+    alone = start < 2 or lines[start - 2].y < grid.box[1]
+    return alone and not TABLE_TITLE.match(line.text) and _gap(line, lines[start]) < 2 * line.size
+
+
+def aligned_lines(seed: Word, pool: Sequence[Word], rules: Rules) -> list[Line]:
+    """The rows that line up with the one holding `seed`, and the header above them."""
+    lines = to_lines(pool)
+    index = next(index for index, line in enumerate(lines) if seed in line.phrases)
+    if len(lines[index]) < 2:
+        return [lines[index]]
+    extents = text_extents([lines[index]])
+    numeric = lines[index].is_record
+    stop = index + 1 + _rows_along(lines[index:], extents, numeric, rules)
+    start = index - _rows_along(lines[index::-1], extents, numeric, rules)
+    gutter = _page_gutter(lines[start:stop], rules)
+    if gutter is None:
+        start -= _header_above(lines, start, stop, rules)
+        stop += _wrapped_below(lines, stop, extents, rules)
+        gutter = _page_gutter(lines[start:stop], rules)
+    if gutter is not None:
+        return aligned_lines(seed, [p for p in pool if (p.x < gutter) == (seed.x < gutter)], rules)
+    return lines[start:stop]
+
+
+def _gap(one: Line, other: Line) -> float:
+    return max(one.top - other.bottom, other.top - one.bottom)
+
+
+def _rows_along(lines: Sequence[Line], extents: list[Extent], numeric: bool, rules: Rules) -> int:
+    """How many lines after the first are further rows. They widen `extents`."""
+    count = 0
+    loose: list[Line] = []
+    for index, (previous, line) in enumerate(pairwise(lines), 1):
+        if _gap(previous, line) > ROW_GAP * line.size or TABLE_TITLE.match(line.text):
+            break
+        if _is_row(line, extents, numeric):
+            if any(_is_heading(other, line, extents) for other in loose):
+                break
+            widen(extents, line.phrases)
+            count, loose = index, []
+        else:
+            loose.append(line)
+            if sum(_gap(a, b) > 0 for a, b in pairwise(loose)) >= LOOSE_LINES:
+                break
+    return count
+
+
+def _is_row(line: Line, extents: Sequence[Extent], numeric: bool) -> bool:
+    hits = [touched(extents, phrase) for phrase in line.phrases]
+    bridges = sum(
+        len(hit) > 1 and not is_figure(phrase.text)
+        for hit, phrase in zip(hits, line.phrases, strict=True)
+    )
+    aligned = len({hit.start for hit in hits if hit})
+    if aligned < max(2, 0.5 * len(line)) or bridges > len(line) // 5:
+        return False
+    return line.is_record or not numeric or line.figures >= max(1, len(line) // 3)
+
+
+def _is_heading(line: Line, row: Line, extents: Sequence[Extent]) -> bool:
+    """Whether a line between two rows shows that they are of different tables."""
+    labels = [p for p in line.phrases if not is_value(p.text) and p.left > extents[0][1]]
+    note = any(len(touched(extents, p)) > 1 and p.text.count(" ") > 11 for p in line.phrases)
+    return len(labels) >= max(2, 0.3 * len(extents)) or note or line.size > 1.25 * row.size
+
+
+def _wrapped_below(
+    lines: Sequence[Line], stop: int, extents: Sequence[Extent], rules: Rules
+) -> int:
+    """How many lines under the last row are the rest of its cells."""
+    count = 0
+    for previous, line in pairwise(lines[stop - 1 : stop + LOOSE_LINES]):
+        fits = all(len(touched(extents, phrase)) == 1 for phrase in line.phrases)
+        closed = crossing(rules.across, line.y, line.bottom + line.size, line.phrases[0].x)
+        if crossing(rules.across, previous.y, line.y, line.phrases[0].x) or not fits:
+            break
+        if _gap(previous, line) > 0.4 * line.size or not (closed or line.text[0].islower()):
+            break
+        count += 1
+    return count
+
+
+def _header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> int:
+    """How many lines above `start` are header."""
+    body = lines[start:stop]
+    extents = text_extents(body)
+    left, right = extents[0][0], extents[-1][1]
+    size = median(line.size for line in body)
+    full = long_rules(rules.across, left, right, 0.9)
+    count = 0
+    top = lines[start].top
+    for index in range(start - 1, max(start - HEADER_LINES, 0) - 1, -1):
+        line = lines[index]
+        headed = any(len(other) > 1 for other in lines[index + 1 : start])
+        under_rule = any(line.y < y < lines[index + 1].y for y in full)
+        if top - line.bottom > (1.8 if headed else ROW_GAP) * size or _is_title(
+            line, extents, size
+        ):
+            break
+        if headed and under_rule and not _is_boxed(line, full, extents):
+            break
+        if headed and line.is_record and line.left < extents[0][1] and line.figures > 2:
+            break
+        top = min(top, line.top)
+        in_stub = len(line) == 1 and line.left < extents[0][1]
+        ruled_above = any(line.top - size < y < line.y for y in full)
+        beside = any(o.left > extents[0][1] and _gap(o, line) < 0 for o in lines[index + 1 : start])
+        if not in_stub or beside or (ruled_above and not under_rule and headed):
+            count = start - index
+        elif headed and _gap(line, lines[index + 1]) > 0.6 * size:
+            break
+    return count
+
+
+def _is_boxed(line: Line, full: Sequence[float], extents: Sequence[Extent]) -> bool:
+    """Whether a line above a rule is still header: it has columns, or a rule above it too."""
+    if len(line) > 1:
+        return True
+    return line.left > extents[0][1] and any(line.top - 2.5 * line.size < y < line.y for y in full)
+
+
+def _is_title(line: Line, extents: Sequence[Extent], size: float) -> bool:
+    first = line.phrases[0]
+    from_stub = first.left < extents[0][1] and len(touched(extents, first)) > 1
+    outside = all(p.right < extents[0][0] - 4 * size for p in line.phrases)
+    larger = len(line) == 1 and line.size > 1.15 * size and not first.turns
+    return (
+        bool(TABLE_TITLE.match(line.text))
+        or (from_stub and (len(line) == 1 or is_prose(first)))
+        or larger
+        or outside
+    )
+
+
+def _page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
+    """An x that has unrelated things on its two sides: two tables, or a table and other text."""
+    phrases = phrases_of(lines)
+    size = median(line.size for line in lines)
+    _, top, _, bottom = bounds(phrases)
+    across = between(rules.across, top - size, bottom + size)
+    extents = text_extents(lines)
+    gutters = sorted(pairwise(extents), key=lambda pair: pair[0][1] - pair[1][0])
+    for rank, ((_, low), (high, _)) in enumerate(gutters):
+        x = (low + high) / 2
+        if any(rule.start < low and rule.end > high for rule in across):
+            continue
+        if any(p.left < low and p.right > high for p in phrases):
+            continue
+        left = [[p for p in line.phrases if p.x < x] for line in lines]
+        right = [[p for p in line.phrases if p.x > x] for line in lines]
+        at_edge = low == extents[0][1] or high == extents[-1][0]
+        outer = left if low == extents[0][1] else right
+        if at_edge and _is_paragraph([p for side in outer for p in side]):
+            return x
+        shared = sum(bool(a and b) for a, b in zip(left, right, strict=True))
+        fewer = min(sum(map(bool, left)), sum(map(bool, right)))
+        if high - low > 1.5 * size and shared < 0.5 * fewer and (at_edge or rank == 0):
+            return x
+        ends = [
+            r
+            for r in across
+            if r.end - r.start > 8 * size
+            and (low - size < r.end < high or low < r.start < high + size)
+        ]
+        if len({r.at for r in ends}) > 1 and high - low > 1.5 * size and not at_edge and rank == 0:
+            if shared < len(lines) or _repeats(left, right):
+                return x
+        elif rank == 0 and not at_edge and _repeats(left, right):
+            return x
+    return None
+
+
+def _is_paragraph(phrases: Sequence[Word]) -> bool:
+    prose = [phrase for phrase in phrases if is_prose(phrase)]
+    running = sum(phrase.text[0].islower() for phrase in prose)
+    return len(prose) > 0.6 * len(phrases) and running >= 0.3 * len(prose)
+
+
+def _repeats(left: Sequence[Sequence[Word]], right: Sequence[Sequence[Word]]) -> bool:
+    """Whether both sides start with the same label, as two tables side by side do."""
+    return any(
+        a and b and a[0].text == b[0].text and not is_value(a[0].text)
+        for a, b in zip(left[:4], right[:4], strict=True)
+    )

@@ -1,0 +1,177 @@
+"""Words into phrases and lines, and what kind of text a phrase is."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from statistics import median
+
+from couplingdb.read.layout.page import Word, bounds
+from couplingdb.read.layout.rules import Rules, crossing
+
+_FIGURE = re.compile(r"[^\w\s]{0,3} ?[0-9][0-9\W¹²³⁰-⁹ᵃ-ᶻ¼-¾⅐-⅞x]*([eE][-+]?[0-9]+|[A-Za-z])?")
+_NO_VALUE = re.compile(r"[-–—*†‡#•●xXХ.…]{1,3}|\(?[nN][./]?[aA]\.?\)?|\(X\)")
+_PLAIN_NUMBER = re.compile(r"[-+$(]?[0-9.,]*[0-9][%)]?")
+_THOUSANDS = re.compile(r"[-+$(]?[0-9]{1,3} [0-9]{3}([.,][0-9]+)?[%)]?")
+_BULLET = re.compile(r"[•●○◦▪■□➢►❖\ufffd·]")
+_ITEM_MARK = re.compile(r"\(?[0-9a-z]{1,2}\)|[0-9]{1,2}\.|[¹²³⁰-⁹⁽⁾*†]+")
+_LEADER = re.compile(r"(?: ?[.…]){4,}|…{2,}|^[-_=]{5,}$")
+TABLE_TITLE = re.compile(
+    r"(tab(le|elle|leau|ela|ella|la|\.)|exhibit|fig(ure|\.)|chart)\W+(\w+\W+)?[A-Z]{0,3}\W?[0-9IVX]",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Phrases at one height, from left to right."""
+
+    phrases: tuple[Word, ...]
+
+    def __len__(self) -> int:
+        return len(self.phrases)
+
+    @cached_property
+    def top(self) -> float:
+        return min(phrase.top for phrase in self.phrases)
+
+    @cached_property
+    def bottom(self) -> float:
+        return max(phrase.bottom for phrase in self.phrases)
+
+    @cached_property
+    def size(self) -> float:
+        return median(phrase.size for phrase in self.phrases)
+
+    @cached_property
+    def figures(self) -> int:
+        return sum(is_figure(phrase.text) for phrase in self.phrases)
+
+    @cached_property
+    def is_record(self) -> bool:
+        """Mostly values after the first phrase, as in a row of data."""
+        values = sum(is_value(phrase.text) for phrase in self.phrases[1:])
+        return values > 0 and values >= 0.5 * (len(self) - 1) and self.figures > 0
+
+    @property
+    def y(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def left(self) -> float:
+        return self.phrases[0].left
+
+    @property
+    def right(self) -> float:
+        return self.phrases[-1].right
+
+    @property
+    def text(self) -> str:
+        return " ".join(phrase.text for phrase in self.phrases)
+
+
+@lru_cache(maxsize=4096)
+def is_figure(text: str) -> bool:
+    """A number, a range or the like. `(1)` and `2)` are footnote marks."""
+    return bool(_FIGURE.fullmatch(text)) and not re.fullmatch(r"(\(?[0-9]\) ?)+", text)
+
+
+def is_value(text: str) -> bool:
+    """A figure, or a mark that stands in for one."""
+    return is_figure(text) or bool(_NO_VALUE.fullmatch(text))
+
+
+def is_prose(phrase: Word) -> bool:
+    return phrase.text.count(" ") >= 4 and not is_figure(phrase.text)
+
+
+def phrases_of(lines: Iterable[Line]) -> list[Word]:
+    return [phrase for line in lines for phrase in line.phrases]
+
+
+def to_lines(words: Iterable[Word]) -> list[Line]:
+    groups: list[list[Word]] = []
+    level = 0.0
+    for word in sorted(words, key=lambda word: word.y):
+        if groups and word.y - level <= 0.4 * min(word.size, groups[-1][0].size):
+            groups[-1].append(word)
+            level += (word.y - level) / len(groups[-1])
+        else:
+            groups.append([word])
+            level = word.y
+    return [Line(tuple(sorted(group, key=lambda word: word.left))) for group in groups]
+
+
+def to_phrases(words: Iterable[Word], rules: Rules) -> list[Word]:
+    """Join the words that only a space separates. Leader dots are dropped."""
+    phrases = []
+    for line in to_lines(filter(None, map(_without_leader, words))):
+        run = [line.phrases[0]]
+        for word in line.phrases[1:]:
+            last = run[-1]
+            slack = 0.1 * word.size
+            walled = crossing(rules.down, last.right - slack, word.left + slack, word.y)
+            if walled or not (_is_spaced(last, word) or (len(run) == 1 and _leads(last, word))):
+                phrases.append(join(run))
+                run = []
+            run.append(word)
+        phrases.append(join(run))
+    return phrases
+
+
+def join(words: Sequence[Word]) -> Word:
+    if len(words) == 1:
+        return words[0]
+    left, _, right, _ = bounds(words)
+    main = max(words, key=lambda word: len(word.text))
+    text = " ".join(word.text for word in words)
+    return Word(text, left, main.top, right, main.bottom, None, confidence(words), 0, tuple(words))
+
+
+def confidence(words: Iterable[Word]) -> float | None:
+    return min((w.confidence for w in words if w.confidence is not None), default=None)
+
+
+def cell_text(phrases: Sequence[Word]) -> str:
+    if all(phrase.turns % 2 for phrase in phrases):
+        in_order = sorted(phrases, key=lambda p: (p.x, -p.y), reverse=phrases[0].turns == 3)
+        return "\n".join(phrase.text for phrase in in_order)
+    return "\n".join(line.text for line in to_lines(phrases))
+
+
+def _is_spaced(first: Word, second: Word) -> bool:
+    if first.turns or second.turns:
+        return False
+    size = max(first.size, second.size)
+    gap = second.left - first.right
+    if _PLAIN_NUMBER.fullmatch(first.text) and _PLAIN_NUMBER.fullmatch(second.text):
+        widest = 0.45 * size if first.space is None else max(first.space + 0.08 * size, 0.36 * size)
+        return gap <= widest and bool(_THOUSANDS.fullmatch(f"{first.text} {second.text}"))
+    if first.space is None:
+        return gap <= 0.6 * size
+    if first.space == 0:
+        return gap <= 0.36 * size
+    # Justified text stretches its spaces; a space that ends a cell is followed by padding.
+    figures = is_figure(first.text) or is_figure(second.text)
+    return gap <= max(first.space + 0.2 * size, (0.6 if figures else 0.8) * size)
+
+
+def _leads(mark: Word, word: Word) -> bool:
+    """A bullet, an item number or a currency sign belongs to what follows it."""
+    if mark.turns or word.turns or word.left - mark.right > 3 * word.size:
+        return False
+    if mark.text in ("$", "€", "£"):
+        return is_figure(word.text)
+    is_mark = _BULLET.fullmatch(mark.text) or _ITEM_MARK.fullmatch(mark.text)
+    near = word.left - mark.right < 2 * word.size
+    return bool(is_mark) and near and sum(map(str.isalpha, word.text)) > 1
+
+
+def _without_leader(word: Word) -> Word | None:
+    text = _LEADER.sub("", word.text)
+    if text == word.text:
+        return word
+    # A dot is about half as wide as a letter.
+    share = 2 * len(text) / (len(text) + len(word.text))
+    right = word.left + share * (word.right - word.left)
+    return replace(word, text=text, right=right, space=0) if text else None

@@ -1,0 +1,79 @@
+"""Pictures of pages: a crop for the report, and what the table finder saw."""
+
+import io
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from PIL import Image, ImageDraw
+
+from couplingdb.read.model import Box, Cell, Table
+from couplingdb.read.pdf.file import open_page, open_pdf
+
+PIXELS_PER_POINT = 2.0
+LONGEST_SIDE = 4000
+CROP_MARGIN = 4.0
+TABLE_COLOUR, CELL_COLOUR, MERGED_COLOUR, MARK_COLOUR = "#0072b2", "#009e73", "#cc79a7", "#d55e00"
+
+
+def crop_png(path: Path, page: int, box: Box, mark: Box | None = None) -> bytes:
+    """A part of a page with a small margin, and a frame around `mark`."""
+    image, scale = _page_image(path, page)
+    if mark:
+        ImageDraw.Draw(image).rectangle(_pixels(mark, scale, 2), outline=MARK_COLOUR, width=2)
+    left, top, right, bottom = _pixels(box, scale, CROP_MARGIN)
+    left, top = min(max(left, 0), image.width - 1), min(max(top, 0), image.height - 1)
+    right, bottom = min(max(right, left + 1), image.width), min(max(bottom, top + 1), image.height)
+    output = io.BytesIO()
+    image.crop((left, top, right, bottom)).save(output, "PNG")
+    return output.getvalue()
+
+
+def draw_tables(path: Path, tables: Sequence[Table], folder: Path) -> list[Path]:
+    """Write a PNG of each page that has a table, with its tables and cells framed."""
+    pages: dict[int, dict[int, list[tuple[Cell, Box]]]] = defaultdict(lambda: defaultdict(list))
+    for number, table in enumerate(tables, 1):
+        for cell in table.cells:
+            if cell.location.page and cell.location.box:
+                pages[cell.location.page][number].append((cell, cell.location.box))
+    folder.mkdir(parents=True, exist_ok=True)
+    written = []
+    for page in sorted(pages):
+        image, scale = _page_image(path, page)
+        for number, cells in pages[page].items():
+            _draw_table(ImageDraw.Draw(image), number, cells, scale)
+        written.append(folder / f"{path.stem}-page-{page}.png")
+        image.save(written[-1])
+    return written
+
+
+def _draw_table(
+    draw: ImageDraw.ImageDraw, number: int, cells: Sequence[tuple[Cell, Box]], scale: float
+) -> None:
+    for cell, box in cells:
+        merged = cell.row_span * cell.col_span > 1
+        frame = _pixels(box, scale, 0.5)
+        draw.rectangle(frame, outline=MERGED_COLOUR if merged else CELL_COLOUR)
+        if merged:
+            draw.text((frame[2] + 2, frame[1]), f"{cell.row_span}x{cell.col_span}", MERGED_COLOUR)
+    lefts, tops, rights, bottoms = zip(*(box for _, box in cells), strict=True)
+    frame = _pixels((min(lefts), min(tops), max(rights), max(bottoms)), scale, 3)
+    draw.rectangle(frame, outline=TABLE_COLOUR, width=2)
+    draw.text((frame[2], frame[1] - 2), f"table {number}", TABLE_COLOUR, anchor="rd", font_size=14)
+
+
+def _page_image(path: Path, number: int) -> tuple[Image.Image, float]:
+    """A page as displayed, and its pixels per unit of a cell's box."""
+    with open_pdf(path) as document, open_page(document, number, path.name) as page:
+        scale = min(PIXELS_PER_POINT, LONGEST_SIDE / max(page.get_size()))
+        return page.render(scale=scale).to_pil().convert("RGB"), scale
+
+
+def _pixels(box: Box, scale: float, margin: float) -> tuple[int, int, int, int]:
+    left, top, right, bottom = box
+    return (
+        round((left - margin) * scale),
+        round((top - margin) * scale),
+        round((right + margin) * scale),
+        round((bottom + margin) * scale),
+    )
