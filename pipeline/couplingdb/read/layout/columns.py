@@ -72,9 +72,10 @@ def find_columns(header: Sequence[Line], body: Sequence[Line], rules: Rules) -> 
     extents = sorted(extents) or [_extent(phrases)]
     _add_headers(extents, phrases_of(header), walls)
     borders = []
-    for (_, low), (high, _) in pairwise(extents):
-        ruled = [wall for wall in walls if low - 2 <= wall <= high + 2]
-        borders.append(ruled[0] if ruled else (low + high) / 2)
+    for left, right in pairwise(extents):
+        middle = (left[1] + right[0]) / 2
+        ruled = [wall for wall in walls if sum(left) / 2 < wall < sum(right) / 2]
+        borders.append(min(ruled, key=lambda wall: abs(wall - middle), default=middle))
     return Columns(extents, borders)
 
 

@@ -16,6 +16,7 @@ from couplingdb.read.layout.text import (
     confidence,
     is_figure,
     is_prose,
+    is_value,
     phrases_of,
     to_lines,
     to_phrases,
@@ -93,7 +94,7 @@ def _ruled_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragme
 def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragment]:
     tried: set[Word] = set()
     rows = [line for line in to_lines(pool) if len(line) > 1]
-    for row in sorted(rows, key=lambda line: (-line.figures, -len(line))):
+    for row in sorted(rows, key=_seed_rank):
         for seed in sorted(row.phrases, key=lambda phrase: not is_figure(phrase.text)):
             if seed in tried:
                 continue
@@ -105,6 +106,12 @@ def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Frag
                     _take(pool, lines)
                     yield fragment
             tried.update(phrases)
+
+
+def _seed_rank(line: Line) -> tuple[int, int]:
+    """Full rows of data first. Headers may hold numbers too, but among labels."""
+    labels = sum(not is_value(phrase.text) for phrase in line.phrases[1:])
+    return (-max(len(line) - 3 * labels, 1) if line.is_record else 0, -len(line))
 
 
 def _take(pool: list[Word], lines: Sequence[Line]) -> None:

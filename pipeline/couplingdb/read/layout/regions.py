@@ -27,7 +27,7 @@ HEADER_LINES = 24
 
 def grid_boxes(grid: Rules) -> Iterator[Box]:
     """The parts of a grid that have inner vertical rules. The rest is a frame around them."""
-    left, top, right, bottom = grid.box
+    left, _, right, _ = grid.box
     inner = between(grid.down, left + 3 * SNAP, right - 3 * SNAP)
     runs: list[list[float]] = []
     for _, start, end in sorted(inner, key=lambda rule: rule.start):
@@ -105,7 +105,7 @@ def _rows_along(lines: Sequence[Line], extents: list[Extent], numeric: bool, rul
         if _gap(previous, line) > ROW_GAP * line.size or TABLE_TITLE.match(line.text):
             break
         if _is_row(line, extents, numeric):
-            if any(_is_heading(other, line, extents) for other in loose):
+            if loose and _is_heading(loose, lines[0], extents):
                 break
             widen(extents, line.phrases)
             count, loose = index, []
@@ -128,11 +128,15 @@ def _is_row(line: Line, extents: Sequence[Extent], numeric: bool) -> bool:
     return line.is_record or not numeric or line.figures >= max(1, len(line) // 3)
 
 
-def _is_heading(line: Line, row: Line, extents: Sequence[Extent]) -> bool:
-    """Whether a line between two rows shows that they are of different tables."""
-    labels = [p for p in line.phrases if not is_value(p.text) and p.left > extents[0][1]]
-    note = any(len(touched(extents, p)) > 1 and p.text.count(" ") > 11 for p in line.phrases)
-    return len(labels) >= max(2, 0.3 * len(extents)) or note or line.size > 1.25 * row.size
+def _is_heading(lines: Sequence[Line], row: Line, extents: Sequence[Extent]) -> bool:
+    """Whether the lines between two rows show that those are of different tables."""
+    texts = [phrase for phrase in phrases_of(lines) if not is_value(phrase.text)]
+    numeric = {touched(extents, p).start for p in row.phrases[1:] if is_value(p.text)}
+    labelled = {touched(extents, p).start for p in texts if p.left > extents[0][1]}
+    if len(labelled & numeric) >= max(2, 0.25 * len(extents)):
+        return True
+    note = any(len(touched(extents, p)) > 1 and p.text.count(" ") > 11 for p in texts)
+    return note or any(line.size > 1.15 * row.size for line in lines)
 
 
 def _wrapped_below(

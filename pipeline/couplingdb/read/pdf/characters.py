@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -78,7 +79,7 @@ def page_runs(page: pdfium.PdfPage) -> list[Run]:
             runs.append(char)
     if spaces > len(runs) / 50:
         # This page prints its spaces, so a gap without one between two pieces ends a cell.
-        for run, following in zip(runs, runs[1:], strict=False):
+        for run, following in pairwise(runs):
             if run.space is None and run.source != following.source:
                 run.space = 0
     return runs
