@@ -16,7 +16,6 @@ from couplingdb.read.layout.text import (
     confidence,
     is_figure,
     is_prose,
-    is_value,
     phrases_of,
     to_lines,
     to_phrases,
@@ -110,8 +109,7 @@ def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Frag
 
 def _seed_rank(line: Line) -> tuple[int, int]:
     """Full rows of data first. Headers may hold numbers too, but among labels."""
-    labels = sum(not is_value(phrase.text) for phrase in line.phrases[1:])
-    return (-max(len(line) - 3 * labels, 1) if line.is_record else 0, -len(line))
+    return (-max(len(line) - 3 * line.labels, 1) if line.is_record else 0, -len(line))
 
 
 def _take(pool: list[Word], lines: Sequence[Line]) -> None:
@@ -132,7 +130,7 @@ def _fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None
     columns = find_columns(header, body, rules)
     if len(columns) < 2:
         return None
-    heads = header_blocks(header, columns, rules, body[0].top) if header else []
+    heads = header_blocks(header, columns, rules) if header else []
     depth = max((block.last_row + 1 for block in heads), default=0)
     cells = to_cells(heads, page) + to_cells(body_blocks(body, columns, rules), page, depth)
     return Fragment(tuple(cells), depth, columns, box, median(line.size for line in body))

@@ -51,7 +51,9 @@ def header_length(lines: Sequence[Line], rules: Rules) -> int:
         return next((i for i in ruled if first_row < i <= first_row + 8), first_row + 1)
     typical = median(len(lines[i]) for i in records)
     stub_end = median(lines[i].phrases[0].right for i in records)
-    start = next(i for i in records if len(lines[i]) >= 0.5 * typical)
+    labels = median(lines[i].labels for i in records)
+    rows = (i for i in records if len(lines[i]) >= 0.5 * typical and lines[i].labels < labels + 3)
+    start = next(rows, records[0])
     # Years and lengths make a header line look like data, but its row label is missing.
     while start + 1 < len(lines) and _is_numeric_header(lines, start, stub_end, ruled):
         start = next((i for i in records if i > start), start + 1)
@@ -96,36 +98,36 @@ def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Seque
     return under_rule or (not ruled and line.top - lines[index - 1].bottom > 0.5 * line.size)
 
 
-def header_blocks(lines: Sequence[Line], columns: Columns, rules: Rules, end: float) -> list[Block]:
-    """The header's cells. `end` is the y at which the body's text starts."""
+def header_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[Block]:
+    """The header's cells."""
     phrases = phrases_of(lines)
-    blocks = _stacked(phrases, columns, rules, end)
+    blocks = _stacked(phrases, columns, rules)
     _spread_groups(blocks, columns, rules)
     blocks = _without_overlaps(blocks, rules)
     _assign_rows(blocks, rules)
     return blocks
 
 
-def _ruled_span(phrase: Word, columns: Columns, rules: Rules, end: float) -> tuple[int, int]:
+def _ruled_span(phrase: Word, columns: Columns, rules: Rules) -> tuple[int, int]:
     """A phrase reaches over the borders that are ruled further down but open beside it."""
     first, last = columns.span(phrase)
+    walled = [columns.is_walled(border, phrase.y, rules) for border in range(len(columns) - 1)]
 
     def is_open(border: int) -> bool:
-        levels = [phrase.y + (end + 2 - phrase.y) * step / 6 for step in range(7)]
-        walled = [columns.is_walled(border, y, rules) for y in levels]
-        return not walled[0] and any(walled)
+        x = columns.borders[border]
+        return not walled[border] and any(r.start > phrase.y for r in between(rules.down, x, x))
 
-    if crossing(rules.down, float("-inf"), float("inf"), phrase.y):
+    if any(walled):
         while first > 0 and is_open(first - 1):
             first -= 1
-        while last < len(columns) - 1 and is_open(last):
+        while last < len(walled) and is_open(last):
             last += 1
     return first, last
 
 
-def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules, end: float) -> list[Block]:
+def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules) -> list[Block]:
     """Join the lines of each label."""
-    spans = {phrase: _ruled_span(phrase, columns, rules, end) for phrase in phrases}
+    spans = {phrase: _ruled_span(phrase, columns, rules) for phrase in phrases}
     for phrase, (first, last) in list(spans.items()):
         beside = [p for p in phrases if p is not phrase and abs(p.y - phrase.y) < 0.5 * p.size]
         if any(first <= columns.at(p.x) <= last for p in beside):

@@ -174,7 +174,7 @@ def _header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) ->
             break
         if headed and under_rule and not _is_boxed(line, full, extents):
             break
-        if headed and line.is_record and line.left < extents[0][1] and line.figures > 2:
+        if headed and line.figures > 2 and not line.labels and line.left < extents[0][1]:
             break
         top = min(top, line.top)
         in_stub = len(line) == 1 and line.left < extents[0][1]

@@ -48,10 +48,14 @@ class Line:
         return sum(is_figure(phrase.text) for phrase in self.phrases)
 
     @cached_property
+    def labels(self) -> int:
+        """How many phrases after the first are not values."""
+        return sum(not is_value(phrase.text) for phrase in self.phrases[1:])
+
+    @cached_property
     def is_record(self) -> bool:
         """Mostly values after the first phrase, as in a row of data."""
-        values = sum(is_value(phrase.text) for phrase in self.phrases[1:])
-        return values > 0 and values >= 0.5 * (len(self) - 1) and self.figures > 0
+        return len(self) > max(1, 2 * self.labels) and self.figures > 0
 
     @property
     def y(self) -> float:
