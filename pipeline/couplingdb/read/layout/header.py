@@ -7,7 +7,7 @@ from statistics import median
 
 from couplingdb.read.layout.columns import Columns
 from couplingdb.read.layout.page import Word, bounds
-from couplingdb.read.layout.rules import Rules, crossing, long_rules
+from couplingdb.read.layout.rules import Rules, between, crossing, long_rules
 from couplingdb.read.layout.text import Line, phrases_of
 
 SCRIPTS = set("⁰¹²³⁴⁵⁶⁷⁸⁹⁾")
