@@ -1,6 +1,13 @@
+import json
+import shutil
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+import couplingdb
+from couplingdb.cli import main
 
 CHECKOUT = Path(__file__).parents[1]
 
@@ -12,3 +19,56 @@ def shared():
     if not folder.is_dir():
         pytest.skip("needs the publishers' documents in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Keeps the bundled database out of the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A built workspace of the bundled catalogs, which no test may change."""
+    folder = couplingdb.init_workspace(tmp_path_factory.mktemp("built"))
+    couplingdb.build(folder)
+    return folder
+
+
+@pytest.fixture
+def workspace(built, tmp_path):
+    """A test's own copy of `built`."""
+    return shutil.copytree(built, tmp_path / "workspace")
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command line in this process, at 80 columns."""
+
+    def run(*arguments):
+        monkeypatch.setenv("COLUMNS", "80")
+        monkeypatch.setattr(sys, "argv", ["couplingdb", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Outcome(stopped.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def said(self):
+        """The messages, without their line breaks."""
+        return " ".join(self.err.split())

@@ -55,7 +55,8 @@ _REVOLUTIONS = re.compile(r"\b(?:1|u|r|t|tr|rev|rot|giri) ?/ ?min\b\.?|\br\.p\.m
 _PER = re.compile(r" ?(?:\b(?:per|at|por|pro|par|bei|a|à)\b|@) ?(?=\d|rpm|rad|deg|m\b|in\b)", re.I)
 _PER_SPEED = re.compile(r"(hp|cv|kw|ps)[ *]*(?=\d+ ?rpm)", re.I)
 _MULTIPLIER = re.compile(
-    r"(?:[·x×*] ?10 ?\^?([-+]?[1-9])(?!\d)|\b10 ?\^([-+]?\d\d?)|\b1E([-+]?\d\d?)|[x×] ?(10{3,6})\b)",
+    r"(?:[·x×*] ?10 ?\^?([-+]?[1-9])(?!\d)|\b10 ?\^([-+]?\d\d?)"
+    r"|\b1E([-+]?\d\d?)|[x×] ?(10{3,6})\b)",
     re.I,
 )
 

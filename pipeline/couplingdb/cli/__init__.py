@@ -3,13 +3,15 @@
 Each command imports its machinery when it runs, so that the others start quickly.
 """
 
+import logging
 import sys
 
 import typer
 
-from couplingdb.cli import query
-from couplingdb.cli.output import say
-from couplingdb.errors import InputError
+from couplingdb.cli import curate, editions, query, tables
+from couplingdb.cli.findings import say_findings
+from couplingdb.cli.output import say, wrap
+from couplingdb.errors import InputError, ValidationError
 
 app = typer.Typer(
     help="Vendor catalogs of shaft couplings as one validated database.",
@@ -19,18 +21,54 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-for command in (query.sql,):
+for command in (
+    query.sql,
+    curate.init,
+    curate.build,
+    tables.tables,
+    curate.extract,
+    editions.refresh,
+    editions.diff,
+    editions.editions,
+    editions.use,
+):
     app.command()(command)
 
 
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"couplingdb {version('couplingdb')}")
+        raise typer.Exit
+
+
 @app.callback()
-def _options() -> None:
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
+) -> None:
     pass
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    messages = logging.getLogger("couplingdb")
+    messages.handlers = [logging.StreamHandler()]
+    messages.setLevel(logging.INFO)
     try:
         app(prog_name="couplingdb")
+    except ValidationError as error:
+        say_findings(error.findings, "error")
+        _fail(error, 1)
     except (InputError, OSError) as error:
-        say(f"error: {error}")
-        sys.exit(2)
+        _fail(error, 2)
+
+
+def _fail(error: Exception, status: int) -> None:
+    message = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        message = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    for line in f"error: {message}".split("\n"):
+        say(line if line.startswith((" ", "LINE")) else wrap(line))
+    sys.exit(status)

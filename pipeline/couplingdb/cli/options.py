@@ -20,3 +20,15 @@ WorkspaceOption = Annotated[
     Path | None,
     typer.Option("--workspace", metavar="DIR", help="The workspace; by default this folder."),
 ]
+CatalogArgument = Annotated[
+    str, typer.Argument(metavar="CATALOG", help="The catalog's id: its folder under raw/.")
+]
+FileArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A PDF, image, workbook, HTML, CSV or text file.")
+]
+CorrectionsOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Corrections and waivers for this document.")
+]
+OverrideOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Recipe keys that differ for this document.")
+]

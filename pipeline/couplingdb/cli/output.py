@@ -146,7 +146,9 @@ def progress() -> Iterator[Progress]:
 
         def update(doing: str, done: int, total: int) -> None:
             nonlocal last_line
-            bar.update(task, description=printable(doing), completed=done, total=total, visible=True)
+            bar.update(
+                task, description=printable(doing), completed=done, total=total, visible=True
+            )
             if not console.is_terminal and time.monotonic() - last_line > 2:
                 last_line = time.monotonic()
                 say(f"{doing}: {done} of {total}")

@@ -6,8 +6,9 @@ from couplingdb.read.files import Format, sniff
 from couplingdb.read.model import Document, ReadOptions
 
 
-def read_document(path: Path, options: ReadOptions | None = None) -> Document:
+def read_document(file: Path | str, options: ReadOptions | None = None) -> Document:
     """Read a PDF, image, workbook, HTML, CSV or text file; its content tells which."""
+    path = Path(file)
     format = sniff(path)
     if format is Format.PDF:
         from couplingdb.read.pdf import read_pdf

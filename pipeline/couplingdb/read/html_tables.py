@@ -90,7 +90,9 @@ class _Parser(HTMLParser):
         rows, cols = _span(attrs.get("rowspan")), _span(attrs.get("colspan"))
         self.cells += rows * cols
         check_cell_count(self.name, self.cells)
-        table.covered |= {(row + down, col + right) for down in range(rows) for right in range(cols)}
+        table.covered |= {
+            (row + down, col + right) for down in range(rows) for right in range(cols)
+        }
         table.rows[-1].append(Cell(row, col, "", Location(self.getpos()[0], col + 1), rows, cols))
         table.in_cell = True
 

@@ -1,0 +1,114 @@
+"""Run editions through reading, extraction and validation into a staged database."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+
+from couplingdb.errors import InputError
+from couplingdb.extract.assemble import extract
+from couplingdb.extract.corrections import load_corrections
+from couplingdb.extract.locate import page_filter
+from couplingdb.extract.recipe import load_recipe
+from couplingdb.extract.records import Finding
+from couplingdb.read import read_document
+from couplingdb.read.model import Progress, ReadOptions
+from couplingdb.select.install import install
+from couplingdb.store import reuse
+from couplingdb.store.editions import Edition
+from couplingdb.store.rows import Tables, complete, edition_rows, finding_row
+from couplingdb.store.workspace import Workspace
+from couplingdb.store.writer import DatabaseWriter
+from couplingdb.validate.run import validate
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    rows: Tables
+    # What OCR recognised, to be stored with the edition.
+    recognised: str | None = None
+
+
+def evaluate(edition: Edition, progress: Progress | None = None) -> Evaluated:
+    recipe = load_recipe(edition.recipe, edition.override)
+    corrections = load_corrections(edition.corrections)
+    recognised = edition.recognised.read_text(encoding="utf-8") if edition.recognised else None
+    document = read_document(
+        edition.document, ReadOptions(page_filter(recipe), progress, recognised)
+    )
+    extraction = extract(recipe, document, corrections)
+    validation = validate(extraction, corrections)
+    name = edition.name or None
+    rows = edition_rows(edition.catalog, name, edition.sidecar.document, extraction, validation)
+    return Evaluated(rows, document.recognised)
+
+
+def assemble(
+    staged: Workspace,
+    editions: list[Edition],
+    progress: Progress | None = None,
+    previous: Workspace | None = None,
+    evaluated: dict[tuple[str, str], Evaluated] | None = None,
+) -> None:
+    """Writes curated/ data into `staged`, errors or not. Editions that are already `evaluated`, or
+    unchanged since `previous` was published, are not read again."""
+    fingerprints = [edition.fingerprint() for edition in editions]
+    kept = [(e.catalog, e.name) for e in reuse.unchanged(previous, editions)] if previous else []
+    to_read = [edition for edition in editions if (edition.catalog, edition.name) not in set(kept)]
+    staged.curated.mkdir()
+    try:
+        writer = DatabaseWriter(staged.database)
+        with writer.connection:
+            if previous and kept:
+                writer.copy(previous.database, kept)
+            for done, edition in enumerate(to_read):
+                if progress:
+                    progress(f"Reading {edition.catalog} {edition.name}", done, len(to_read))
+                ready = (evaluated or {}).get((edition.catalog, edition.name))
+                writer.add(ready.rows if ready else _stored_rows(edition, progress))
+            writer.add({"editions": _edition_table(editions)})
+            writer.finish()
+            install(writer.connection)
+            writer.export(staged.curated)
+            writer.seal()
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise InputError(
+            f"the database could not be written; nothing was changed: {error}"
+        ) from None
+    reuse.remember(staged, editions, fingerprints)
+
+
+def _stored_rows(edition: Edition, progress: Progress | None) -> Tables:
+    altered = edition.altered_file()
+    if not altered:
+        return evaluate(edition, progress).rows
+    finding = Finding("error", "checksum", _checksum_message(altered))
+    common = {"catalog": edition.catalog, "edition": edition.name, "document": altered.name}
+    return {"findings": complete("findings", [finding_row(finding)], common)}
+
+
+def _checksum_message(path: Path) -> str:
+    state = (
+        "no longer matches its checksum" if path.is_file() else "is missing, so fails its checksum"
+    )
+    return (
+        f"{path} {state}. Restore the stored file; mend a misprint in corrections.toml, "
+        "and take a changed document in with `refresh`."
+    )
+
+
+def _edition_table(editions: list[Edition]) -> list[dict[str, object]]:
+    recipes = {key: load_recipe(*key) for key in {(e.recipe, e.override) for e in editions}}
+    positions: Counter[str] = Counter()
+    rows = []
+    for edition in editions:
+        positions[edition.catalog] += 1
+        recipe = recipes[edition.recipe, edition.override]
+        rows.append(
+            edition.sidecar.model_dump()
+            | {"catalog": edition.catalog, "edition": edition.name, "vendor": recipe.vendor}
+            | {"title": recipe.title, "position": positions[edition.catalog]}
+            | {"is_current": edition.is_current}
+        )
+    return complete("editions", rows, {})

@@ -1,0 +1,116 @@
+"""The commands that take editions in, compare them and choose among them."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from couplingdb.cli.curate import say_published
+from couplingdb.cli.findings import print_changes, say_findings, tally
+from couplingdb.cli.options import (
+    CatalogArgument,
+    CorrectionsOption,
+    FileArgument,
+    Format,
+    FormatOption,
+    OverrideOption,
+    WorkspaceOption,
+)
+from couplingdb.cli.output import Rows, print_rows, progress, say, wrap
+
+_CHANGE_COLUMNS = ["change", "series", "size", "column", "old", "new"]
+
+
+def refresh(
+    catalog: CatalogArgument,
+    file: FileArgument,
+    edition: Annotated[str, typer.Option(metavar="NAME", help="A name for the new edition.")],
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the changes only.")] = False,
+    corrections: CorrectionsOption = None,
+    override: OverrideOption = None,
+    origin: Annotated[str | None, typer.Option(help="Where the document came from.")] = None,
+    format: FormatOption = Format.table,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Take in a new edition, and show what it changes."""
+    from couplingdb import curation
+
+    def preview(result: curation.Refreshed) -> None:
+        _print_diff(result.changes, format)
+        say_findings(result.findings, "warning")
+
+    with progress() as bar:
+        result = curation.refresh(
+            catalog, file, edition, workspace=workspace, dry_run=dry_run, corrections=corrections,
+            override=override, origin=origin, preview=preview, progress=bar,
+        )  # fmt: skip
+    if result.same_as:
+        if format is not Format.table:
+            _print_diff([], format)
+        say(wrap(f"{file} is already stored as edition {result.same_as}. Nothing was changed."))
+    elif result.stored:
+        say(
+            wrap(f"Edition {edition} of {catalog} is stored and current: {tally(result.findings)}.")
+        )
+    else:
+        say(wrap(f"Dry run: {tally(result.findings)}. Nothing was stored."))
+
+
+def diff(
+    catalog: CatalogArgument,
+    old: Annotated[str | None, typer.Argument(help="By default, the edition before NEW.")] = None,
+    new: Annotated[str | None, typer.Argument(help="By default, the current edition.")] = None,
+    duties: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Show which selections of this list no longer hold."),
+    ] = None,
+    format: FormatOption = Format.table,
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Show what changed between two editions."""
+    from couplingdb.published import open_database
+    from couplingdb.store.diff import diff_editions, editions_to_compare
+
+    with open_database(workspace) as database:
+        old, new = editions_to_compare(database, catalog, old, new)
+        if old is None:
+            say(f"{catalog} has no edition before {new}.")
+            if format is not Format.table:
+                _print_diff([], format)
+            return
+        say(f"{catalog}: from edition {old} to {new}")
+        _print_diff(diff_editions(database, catalog, old, new), format)
+
+
+def editions(format: FormatOption = Format.table, workspace: WorkspaceOption = None) -> None:
+    """List the catalogs and their editions."""
+    from couplingdb.published import open_database
+
+    with open_database(workspace) as database:
+        names, rows = database.query(
+            "SELECT catalog, edition, is_current, "
+            "(SELECT count(*) FROM coupling_history c "
+            " WHERE (c.catalog, c.edition) = (e.catalog, e.edition)) AS couplings, document "
+            "FROM editions e ORDER BY catalog, position"
+        )
+    print_rows(rows, format, names)
+
+
+def use(
+    catalog: CatalogArgument,
+    edition: Annotated[str, typer.Argument(metavar="EDITION", help="A stored edition.")],
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Make a stored edition the current one."""
+    from couplingdb.curation import use_edition
+
+    with progress() as bar:
+        published = use_edition(catalog, edition, workspace=workspace, progress=bar)
+    say_published(published)
+
+
+def _print_diff(changes: Rows, format: Format) -> None:
+    if format is Format.table:
+        print_changes(changes)
+    else:
+        print_rows(changes, format, _CHANGE_COLUMNS)

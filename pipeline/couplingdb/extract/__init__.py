@@ -1,0 +1,1 @@
+"""Tables + recipe -> observations -> one row per coupling, in fixed units."""

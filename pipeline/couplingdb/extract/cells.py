@@ -1,0 +1,204 @@
+"""Turn the cells of one located table into observations."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+
+from couplingdb.extract.columns import Binding, Layout, bind_columns
+from couplingdb.extract.grid import Grid
+from couplingdb.extract.labels import without_footnotes
+from couplingdb.extract.numbers import Number, is_not_published, parse_cell
+from couplingdb.extract.recipe import Numbers, Recipe, TableSpec
+from couplingdb.extract.records import Finding, Observation, Severity, Source, finding_at
+from couplingdb.extract.repair import Row, repair_rows
+from couplingdb.read.model import Cell
+from couplingdb.units import fixed_unit
+
+Problem = tuple[Severity, str, str]
+PICKS: dict[str, Callable[[list[float]], float]] = {
+    "min": min,
+    "max": max,
+    "first": lambda values: values[0],
+    "last": lambda values: values[-1],
+}
+
+
+@dataclass
+class TableReading:
+    # Each size with its cell, as often as the table lists it.
+    sizes: list[tuple[str, str, Source]] = field(default_factory=list)
+    observations: list[Observation] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
+    series = recipe.series_of(spec)
+    layout = bind_columns(grid, spec, series)
+    reading = TableReading(findings=list(layout.findings))
+    sizes: list[tuple[str, str, Cell]] = []
+    rows = repair_rows(grid, layout, recipe.numbers)
+    for row in rows:
+        if _is_note(row, layout):
+            continue
+        listed = list(_sizes(row, layout, spec, series))
+        sizes = listed or (sizes if spec.sub_rows else [])
+        if problem := _size_problem(sizes, recipe):
+            cell = sizes[0][2] if sizes else row.cells[layout.size_cols[0]]
+            printed = cell.text or " ".join(c.text for c in row.cells).strip()
+            source = grid.source(cell)
+            reading.findings.append(
+                Finding("error", "size", problem, printed=printed, source=source)
+            )
+            continue
+        for name, size, size_cell in sizes:
+            reading.sizes.append((name, size, grid.source(size_cell)))
+            for binding in layout.bindings:
+                if binding.series in (None, name):
+                    _observe(reading, grid, row, binding, Observation(name, size, None), recipe)
+        if row.shifted_at is not None:
+            reading.findings.append(_shift_finding(grid, row, row.shifted_at, *sizes[0][:2]))
+    reading.findings += _merge_findings(grid, rows, layout)
+    return reading
+
+
+def _is_note(row: Row, layout: Layout) -> bool:
+    """A subheading or remark across the table."""
+    filled = {cell for cell in row.cells if cell.text}
+    return not filled or (len(filled) == 1 and filled.pop().col_span > len(layout.size_cols))
+
+
+def _sizes(
+    row: Row, layout: Layout, spec: TableSpec, series: list[str]
+) -> Iterator[tuple[str, str, Cell]]:
+    """(series, size, cell) for each coupling that a row describes."""
+    variant = "" if layout.variant_col is None else row.cells[layout.variant_col].text
+    for cell in dict.fromkeys(row.cells[col] for col in layout.size_cols):
+        text = re.sub("[*⁰¹²³⁴⁵⁶⁷⁸⁹]", "", without_footnotes(cell.text))
+        text = " ".join(re.sub("[‐‑‒–—−]", "-", text).split())
+        if not text.strip("-"):
+            continue
+        named = series
+        for name in sorted(series, key=len, reverse=True):
+            if prefix := re.match(rf"{re.escape(name)}(?:[ ·•-]+|(?=\d)(?<!\d))", text, re.I):
+                named, text = [name], text[prefix.end() :]
+                break
+        for size in text.split(spec.shared_by) if spec.shared_by else [text]:
+            yield from ((name, f"{size.strip()} {variant}".strip(), cell) for name in named)
+
+
+def _size_problem(sizes: list[tuple[str, str, Cell]], recipe: Recipe) -> str | None:
+    if not sizes:
+        return "a row has values but no size"
+    for _, size, cell in sizes:
+        if not size or "\ufffd" in size or cell.text.startswith("date "):
+            return f"`{cell.text}` cannot be read as a size"
+        if recipe.size_pattern and not recipe.size_pattern.fullmatch(size):
+            return f"size `{size}` does not fit the recipe's `{recipe.size_pattern.pattern}`"
+    return None
+
+
+def _observe(
+    reading: TableReading, grid: Grid, row: Row, binding: Binding, of: Observation, recipe: Recipe
+) -> None:
+    cell = row.cells[binding.col]
+    if not cell.text and not binding.name:
+        return
+    observation = replace(
+        of,
+        column=binding.name,
+        source=grid.source(cell),
+        header=grid.heading(binding.col),
+        text=cell.text,
+        status="repaired" if binding.col in row.notes else "read",
+        note=row.notes.get(binding.col),
+        confidence=cell.confidence,
+    )
+    outcome = _number(cell, binding, recipe.numbers)
+    if isinstance(outcome, Number):
+        observation = _converted(observation, outcome, binding)
+    elif outcome and (binding.numeric or "\ufffd" in cell.text):
+        severity, check, message = outcome
+        finding = finding_at(
+            observation, severity, check, f"{message} under `{observation.header}`"
+        )
+        reading.findings.append(finding)
+    reading.observations.append(observation)
+
+
+def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Problem | None:
+    spec = binding.spec
+    if not cell.text:
+        if spec and not spec.may_be_blank:
+            return "error" if spec.merged else "warning", "blank", "the cell is empty"
+        return None
+    if "\ufffd" in cell.text:
+        return "error", "parse", f"`{cell.text}` has a glyph that maps to no character"
+    if is_not_published(cell.text, convention):
+        return None
+    inches = bool(binding.unit and abs((binding.unit.factor_to("mm") or 0) - 25.4) < 1e-9)
+    numbers = parse_cell(cell.text, convention if cell.number is None else _STORED, inches)
+    if not numbers:
+        marks = f"decimal `{convention.decimal}`, thousands `{convention.thousands}`"
+        return "error", "parse", f"`{cell.text}` is not a number ({marks})"
+    if len(numbers) > 1 and not spec:
+        return None
+    if len(numbers) > 1 and spec and not spec.pick:
+        return "error", "parse", f"`{cell.text}` holds several numbers and the recipe picks none"
+    values = [number.value for number in numbers]
+    number = numbers[values.index(PICKS[(spec and spec.pick) or "first"](values))]
+    unit = number.unit or binding.unit
+    if binding.name and not unit:
+        return "error", "unit", f"neither the page nor the recipe gives a unit for `{cell.text}`"
+    if binding.name and unit and unit.factor_to(fixed_unit(binding.name) or "") is None:
+        return "error", "unit", f"`{cell.text}` is in a unit that cannot be {binding.name}"
+    return number
+
+
+_STORED = Numbers(decimal=".")
+
+
+def _converted(observation: Observation, number: Number, binding: Binding) -> Observation:
+    unit = number.unit or binding.unit
+    if not unit:
+        return replace(observation, number=number.value)
+    fixed = fixed_unit(binding.name or "") or unit.fixed
+    return replace(
+        observation,
+        number=number.value,
+        unit=unit.printed.strip("[]()"),
+        value=tidy(number.value * unit.readings[fixed]),
+        value_unit=fixed,
+        resolution=tidy(number.resolution * unit.readings[fixed]),
+    )
+
+
+def tidy(value: float) -> float:
+    """Without the noise that binary arithmetic leaves in the last digits."""
+    return float(f"{value:.12g}")
+
+
+def _shift_finding(grid: Grid, row: Row, col: int, series: str, size: str) -> Finding:
+    source = grid.source(row.cells[col + row.repaired])
+    if row.repaired:
+        message = f"the row had lost its merged cell under `{grid.heading(col)}` and was moved back"
+        return Finding("info", "row_shift", message, series, size, source=source)
+    message = (
+        f"the row ends early and fits its neighbours better from `{grid.heading(col)}` on if moved "
+        "right. If that cell is merged with the one above, give its column `merged = true`."
+    )
+    printed = " | ".join(cell.text for cell in row.cells[col:] if cell.text)
+    return Finding("error", "row_shift", message, series, size, printed=printed, source=source)
+
+
+def _merge_findings(grid: Grid, rows: list[Row], layout: Layout) -> Iterator[Finding]:
+    for binding in layout.bindings:
+        filled = [
+            r.cells[binding.col] for r in rows if "merged cell at" in r.notes.get(binding.col, "")
+        ]
+        if filled:
+            heading = grid.heading(binding.col)
+            message = f"{len(filled)} blank cells under `{heading}` take the merged value"
+            yield Finding(
+                "info", "merged_cell", message, column=binding.name, printed=filled[0].text,
+                source=grid.source(filled[0]),
+            )  # fmt: skip

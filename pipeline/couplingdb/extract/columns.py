@@ -1,0 +1,130 @@
+"""Bind each column of a table to its meaning and unit, by what its header says."""
+
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+from couplingdb.extract.grid import Grid
+from couplingdb.extract.labels import Reading, caption_unit, fold, readings
+from couplingdb.extract.recipe import ColumnSpec, TableSpec
+from couplingdb.extract.records import Finding, Severity
+from couplingdb.units import Unit, fixed_unit, parse_unit
+
+
+@dataclass(frozen=True)
+class Binding:
+    col: int
+    unit: Unit | None
+    # None for a column that is only kept.
+    name: str | None = None
+    spec: ColumnSpec | None = None
+    series: str | None = None
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Layout:
+    size_cols: list[int]
+    variant_col: int | None
+    bindings: list[Binding]
+    findings: list[Finding]
+
+
+def bind_columns(grid: Grid, spec: TableSpec, series: list[str]) -> Layout:
+    findings: list[Finding] = []
+    only_series = series[0] if len(series) == 1 else None
+
+    def report(severity: Severity, check: str, text: str, col: int, name: str | None) -> None:
+        source = grid.source(grid.header[-1][col])
+        heading = grid.heading(col)[-120:]
+        findings.append(
+            Finding(severity, check, text, only_series, None, name, heading, None, source)
+        )
+
+    for cell, repair in grid.repairs:
+        text = f"damaged header `{cell.text[:60]}` read as `{' | '.join(repair.read_as)}`"
+        report("info", "header_repair", text, cell.col, None)
+    size_cols = list(grid.saying(spec.size))
+    variant_col = next(iter(grid.saying([spec.variant])), None) if spec.variant else None
+    if spec.variant and variant_col is None:
+        report("error", "column_missing", f"no column is headed `{spec.variant}`", 0, None)
+
+    bindings, missing = [], []
+    claimed = {*size_cols, variant_col}
+    for only, name, column in spec.mapped():
+        found = _candidates(grid, name, column)
+        claimed |= found.keys()
+        if not found:
+            missing.append((name, column))
+        elif len(found) > 1:
+            headings = "`, `".join(map(grid.heading, found))
+            text = f"{len(found)} columns could be {name}: `{headings}`. Name its group as well."
+            report("error", "column_ambiguous", text, min(found), name)
+        else:
+            [(col, options)] = found.items()
+            unit = _unit(grid, options, name, column)
+            if unit and unit.factor_to(fixed_unit(name) or "") is None:
+                text = f"`{grid.heading(col)}` is in {unit.printed}, which cannot be {name}"
+                report("error", "unit", text, col, name)
+            else:
+                bindings.append(Binding(col, unit, name, column, only))
+
+    numeric, text_only = grid.saying(spec.keep), grid.saying(spec.keep_text)
+    unknown = [col for col in range(len(grid.paths)) if col not in {*claimed, *numeric, *text_only}]
+    for name, column in missing:
+        wanted = column.header[0] if column.header else f"{column.after}` + `{column.steps}"
+        nearest = max(unknown or range(len(grid.paths)), key=lambda c: _likeness(grid, c, wanted))
+        text = f"no column for {name}: the recipe knows `{wanted}`; the nearest header "
+        report("error", "column_missing", f"{text}is `{grid.heading(nearest)}`", nearest, name)
+    for col in unknown:
+        text = f"nothing maps the column `{grid.heading(col)}`; it is kept in observations only"
+        report("warning", "unmapped_column", text, col, None)
+    bound = {*size_cols, variant_col, *(binding.col for binding in bindings)}
+    bindings += [
+        Binding(col, _kept_unit(grid, numeric.get(col), col), numeric=col in numeric)
+        for col in range(len(grid.paths))
+        if col not in bound
+    ]
+    return Layout(size_cols, variant_col, sorted(bindings, key=lambda b: b.col), findings)
+
+
+def _candidates(grid: Grid, name: str, column: ColumnSpec) -> dict[int, list[Reading]]:
+    """The columns that a header describes. Among several, letter case and unit decide."""
+    if column.after:
+        cols = [col + column.steps for col in grid.saying([column.after])]
+        return {col: list(readings(grid.paths[col])) for col in cols if col < len(grid.paths)}
+    fixed = fixed_unit(name) or ""
+    preferred = parse_unit(column.unit or fixed)
+
+    def with_unit(col: int, same_scale: bool) -> bool:
+        factors = {r.unit.factor_to(fixed) for r in found[col] if r.unit} - {None}
+        return bool(
+            preferred and (preferred.factor_to(fixed) in factors if same_scale else factors)
+        )
+
+    found = grid.saying(column.header)
+    exact_case = grid.saying(column.header, exact_case=True)
+    found = {col: found[col] for col in exact_case} or found
+    found = {col: r for col, r in found.items() if with_unit(col, False)} or found
+    # Twin columns, such as mm beside inches, are told apart by the unit that the recipe names.
+    if column.unit:
+        found = {col: r for col, r in found.items() if with_unit(col, True)} or found
+    return found
+
+
+def _unit(grid: Grid, options: list[Reading], name: str, column: ColumnSpec) -> Unit | None:
+    """The page's unit before the recipe's. A column's own unit counts even if it does not fit."""
+    own = [r.unit for r in options if r.unit and not r.unit_from_group]
+    wider = [r.unit for r in options if r.unit_from_group] + [caption_unit(grid.caption)]
+    stated = parse_unit(column.unit) if column.unit else None
+    fitting = (u for u in own or wider if u and u.factor_to(fixed_unit(name) or "") is not None)
+    return next(fitting, own[0] if own else stated)
+
+
+def _kept_unit(grid: Grid, options: list[Reading] | None, col: int) -> Unit | None:
+    labelled = options or [r for r in readings(grid.paths[col]) if r.labels]
+    return next((r.unit for r in labelled if r.unit), None) or caption_unit(grid.caption)
+
+
+def _likeness(grid: Grid, col: int, wanted: str) -> float:
+    leaves = [fold(reading.labels[-1]) for reading in readings(grid.paths[col]) if reading.labels]
+    return max((SequenceMatcher(None, leaf, fold(wanted)).ratio() for leaf in leaves), default=0)

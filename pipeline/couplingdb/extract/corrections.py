@@ -1,0 +1,107 @@
+"""corrections.toml: one edition's answers to its findings. The document is never edited."""
+
+from pathlib import Path
+from typing import Annotated
+
+import tomli_w
+from pydantic import AfterValidator
+
+from couplingdb.extract.records import Finding
+from couplingdb.tomlfile import Model, checked, read_toml
+
+# Waiving these would publish a database that breaks its own contract.
+_NOT_WAIVABLE = {"range", "type", "key", "checksum", "stale_correction"}
+_WRITE_A_REASON = "WHY, AND WHO CONFIRMED IT"
+
+
+def _reason(text: str) -> str:
+    if not text.strip() or text == _WRITE_A_REASON:
+        raise ValueError("say why, in your own words")
+    return text
+
+
+Reason = Annotated[str, AfterValidator(_reason)]
+
+
+class Drop(Model):
+    """Without a column, the whole size is left out."""
+
+    series: str
+    size: str
+    column: str | None = None
+    printed: str
+    reason: Reason
+
+
+class Set(Drop):
+    """The value is in the column's fixed unit."""
+
+    column: str
+    value: float
+
+
+class Accept(Model):
+    check: str
+    series: str | None = None
+    size: str | None = None
+    column: str | None = None
+    printed: str | None = None
+    reason: Reason
+
+    def answers(self, finding: Finding) -> bool:
+        return waivable(finding) and self.model_dump(exclude={"reason"}) == _identity(finding)
+
+
+class Corrections(Model):
+    set: list[Set] = []
+    drop: list[Drop] = []
+    accept: list[Accept] = []
+
+
+def load_corrections(path: Path | None) -> Corrections:
+    if path is None:
+        return Corrections()
+    return checked(Corrections, read_toml(path, needs_format=False), path)
+
+
+def waivable(finding: Finding) -> bool:
+    return finding.check not in _NOT_WAIVABLE
+
+
+def stale(entry: Drop | Accept, cause: str) -> Finding:
+    kind = type(entry).__name__.lower()
+    message = (
+        f"a [[{kind}]] entry in corrections.toml no longer matches: {cause}. Mend or delete it."
+    )
+    return Finding(
+        "error", "stale_correction", message, entry.series, entry.size, entry.column, entry.printed
+    )
+
+
+def remedy(finding: Finding) -> str | None:
+    """The entry likeliest to answer an error, ready to paste, with the others as comments."""
+    if finding.severity != "error" or finding.check == "stale_correction":
+        return None
+    identity = {key: value for key, value in _identity(finding).items() if value is not None}
+    cell = {key: value for key, value in identity.items() if key != "check"}
+    entry: dict[str, object]
+    if len(cell) == 4 and finding.expected is not None:
+        kind, entry = "set", {**cell, "value": float(f"{finding.expected:.4g}")}
+    elif len(cell) == 4:
+        kind, entry = "drop", {**cell}
+    elif waivable(finding):
+        kind, entry = "accept", {**identity}
+    else:
+        return None
+    text = f"[[{kind}]]\n{tomli_w.dumps(entry | {'reason': _WRITE_A_REASON})}"
+    if kind == "set":
+        text += "# or [[drop]], without `value`\n"
+    if kind == "drop":
+        text += "# or [[set]], with `value = ` in the column's unit\n"
+    if kind != "accept" and waivable(finding):
+        text += f'# or [[accept]], with `check = "{finding.check}"` and no `value`\n'
+    return text
+
+
+def _identity(finding: Finding) -> dict[str, str | None]:
+    return {key: getattr(finding, key) for key in ("check", "series", "size", "column", "printed")}

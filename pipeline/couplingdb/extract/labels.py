@@ -1,0 +1,99 @@
+"""What a column's header says: its label and its unit, apart from case, spacing and footnotes."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import lru_cache
+
+from couplingdb.units import Unit, parse_unit
+
+_LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХаеорсх∆øϕφΦ∅⌀", "ABEKMHOPCTXaeopcxΔØØØØØØ")
+_FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|(?<!\S)[a-z]\)|[†‡]")
+_UNIT_WORDS = 6
+_MAX_WORDS = 60
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to part a header into labels, from group to leaf, and a unit.
+
+    `N mm` may be dimension N in mm or a torque without a label; the recipe's label decides.
+    """
+
+    labels: tuple[str, ...]
+    unit: Unit | None = None
+    unit_from_group: bool = False
+
+
+def without_footnotes(text: str) -> str:
+    text = _FOOTNOTE.sub(" ", text)
+    # A converter may have flattened ¹⁾ to 1), which then closes no bracket.
+    return re.sub(r"(\([^()]*\))|\d\)", lambda found: found[1] or " ", text)
+
+
+@lru_cache(maxsize=10_000)
+def squash(text: str) -> str:
+    """Letters and digits alone, in their own case."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]", "", without_footnotes(text)).translate(_LOOK_ALIKES)
+    return "".join(char for char in unicodedata.normalize("NFKD", text) if char.isalnum())
+
+
+def fold(text: str) -> str:
+    return squash(text).casefold()
+
+
+@lru_cache(maxsize=10_000)
+def readings(path: tuple[str, ...]) -> tuple[Reading, ...]:
+    """Every reading of a header path: the lowest and longest unit first, and no unit last."""
+    cells = [" ".join(_words(cell)) for cell in path]
+    found = []
+    for level in reversed(range(len(cells))):
+        below = [cell for cell in cells[level + 1 :] if squash(cell)]
+        # A multiplier may stand in a cell of its own, above its unit.
+        for top in (level - 1, level) if level and _is_multiplier(cells[level - 1]) else (level,):
+            for label, unit in _partings(" ".join(cells[top : level + 1])):
+                labels = tuple(cell for cell in [*cells[:top], label, *below] if squash(cell))
+                found.append(Reading(labels, unit, unit_from_group=bool(below)))
+    return (*found, Reading(tuple(cell for cell in cells if squash(cell))))
+
+
+def caption_unit(caption: str) -> Unit | None:
+    """A unit in brackets on a caption's last line, as in `Dimensions (mm)`."""
+    bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", caption.split("\n")[-1])
+    return next(filter(None, map(parse_unit, bracketed)), None)
+
+
+def says(reading: Reading, wanted: str, exact_case: bool = False) -> bool:
+    """Whether `Group > Leaf` describes a header. The leaf must be the whole of the header's last
+    cell or cells, with `*` for any text; a group need only be part of the cells above."""
+    key = squash if exact_case else fold
+    *groups, leaf = wanted.split(" > ")
+    pattern = "*".join(map(key, leaf.split("*")))
+    labels = [key(label) for label in reading.labels]
+    return any(
+        fnmatchcase("".join(labels[start:]), pattern)
+        and all(key(group) in "".join(labels[:start]) for group in groups)
+        for start in range(len(labels) or 1)
+    )
+
+
+def _words(cell: str) -> list[str]:
+    spaced = re.sub(r"(?<=\S)(?=[\[(])|(?<=[\])])(?=\w)", " ", without_footnotes(cell))
+    return spaced.split()[:_MAX_WORDS]
+
+
+def _is_multiplier(cell: str) -> bool:
+    return not parse_unit(cell) and bool(parse_unit(f"{cell} mm")) and any(map(str.isdigit, cell))
+
+
+def _partings(cell: str) -> Iterator[tuple[str, Unit]]:
+    """(label, unit) for each run of words that is a unit: at the end, or set off from the rest."""
+    words = cell.split()
+    for end in range(len(words), 0, -1):
+        for start in range(max(0, end - _UNIT_WORDS), end):
+            run = " ".join(words[start:end])
+            set_off = end == len(words) or end - start > 1 or run[0] in "[("
+            if set_off and (unit := parse_unit(run.rstrip("*,"))):
+                yield " ".join(words[:start] + words[end:]), unit

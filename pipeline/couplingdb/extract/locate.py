@@ -1,0 +1,156 @@
+"""Find a recipe's tables by caption and header, and report the tables that nothing maps."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+
+from couplingdb.errors import InputError
+from couplingdb.extract.grid import Grid, grid_of
+from couplingdb.extract.labels import fold
+from couplingdb.extract.recipe import Recipe, TableSpec
+from couplingdb.extract.records import Finding
+from couplingdb.read.headers import is_data
+from couplingdb.read.model import Document, Table
+
+_FEWEST_CELLS = 6
+_FEWEST_NUMBERS = 12
+
+
+def locate_tables(
+    recipe: Recipe, document: Document
+) -> tuple[dict[str, list[Grid]], list[Finding]]:
+    """By the recipe's name for it, each table or its several parts."""
+    tables = _with_inherited_captions(document.tables)
+    located: dict[str, list[Grid]] = {}
+    seen: dict[str, list[Grid]] = {}
+    for name, spec in recipe.tables.items():
+        seen[name] = [grid_of(table, number, spec) for number, table in enumerate(tables, 1)]
+        located[name] = [grid for grid in seen[name] if _is_it(grid, spec, recipe)]
+    taken = {grid.number for grids in located.values() for grid in grids}
+    resembles = (_share_found(g, recipe.tables[name]) >= 0.4 for name in seen for g in seen[name])
+    if not taken and not any(resembles):
+        raise InputError(_wrong_document(recipe, document))
+    findings = [
+        _not_found(name, recipe, [grid for grid in seen[name] if grid.number not in taken])
+        for name, grids in located.items()
+        if not grids
+    ]
+    for number, table in enumerate(tables, 1):
+        if number not in taken:
+            findings += _unmapped(grid_of(table, number), recipe)
+    return located, findings
+
+
+def page_filter(recipe: Recipe) -> Callable[[str], bool]:
+    """Whether a page's raw text could hold one of the recipe's tables, or a new one of a series."""
+    names = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, recipe.series))})(?!\w)")
+
+    def wanted(text: str) -> bool:
+        page = "".join(map(fold, text.split()))
+        for spec in recipe.tables.values():
+            if any(fold(caption) in page for caption in spec.caption):
+                return True
+            if not any(_has_words(page, header) for header in spec.size):
+                continue
+            mapped = [column.header for _, _, column in spec.mapped()]
+            found = sum(any(_has_words(page, header) for header in headers) for headers in mapped)
+            has_numbers = len(re.findall(r"\d+", text)) > _FEWEST_NUMBERS
+            if has_numbers and (names.search(text) or 2 * found >= len(mapped)):
+                return True
+        return False
+
+    return wanted
+
+
+def _has_words(page: str, header: str) -> bool:
+    return all(fold(word) in page for word in re.split(r"[\s*_]+", header))
+
+
+def _with_inherited_captions(tables: Sequence[Table]) -> list[Table]:
+    """A table that repeats the header of the one before, with no caption, continues it."""
+    result: list[Table] = []
+    for table in tables:
+        if result and not table.caption and _top(table) == _top(result[-1]):
+            table = replace(table, caption=result[-1].caption)
+        result.append(table)
+    return result
+
+
+def _top(table: Table) -> list[str]:
+    return [fold(cell.text) for cell in table.grid[0]]
+
+
+def _titled(grid: Grid, captions: list[str]) -> bool:
+    # A title may also stand in the table's own first row.
+    title = fold(grid.caption) + "".join(fold(cell.text) for cell in dict.fromkeys(grid.header[0]))
+    return any(fold(caption) in title for caption in captions)
+
+
+def _is_it(grid: Grid, spec: TableSpec, recipe: Recipe) -> bool:
+    if (spec.caption and not _titled(grid, spec.caption)) or _titled(grid, recipe.ignore_tables):
+        return False
+    return bool(grid.saying(spec.size)) and _share_found(grid, spec) >= 0.5
+
+
+def _share_found(grid: Grid, spec: TableSpec) -> float:
+    mapped = [column.header or [column.after or ""] for _, _, column in spec.mapped()]
+    return sum(bool(grid.saying(headers)) for headers in mapped) / len(mapped) if mapped else 1
+
+
+def _not_found(name: str, recipe: Recipe, others: list[Grid]) -> Finding:
+    spec = recipe.tables[name]
+    headers = [*spec.size, *(h for _, _, column in spec.mapped() for h in column.header[:1])]
+    caption = f"caption `{spec.caption[0]}` and " if spec.caption else ""
+    message = f"table {name} not found: the recipe knows it by {caption}headers "
+    message += f"`{' | '.join(headers)}`."
+    known = fold("".join(spec.caption[:1] + headers))
+
+    def likeness(grid: Grid) -> float:
+        leaves = "".join(path[-1] for path in grid.paths if path)
+        title = grid.caption.split("\n")[-1] if spec.caption else ""
+        return SequenceMatcher(None, known, fold(title + leaves), autojunk=False).ratio()
+
+    nearest = max(others, key=likeness, default=None)
+    if not nearest:
+        return Finding("error", "table_missing", message, printed=name)
+    message += f" The nearest in the document is {_described(nearest)}."
+    source = nearest.source(nearest.header[0][0])
+    return Finding("error", "table_missing", message, printed=name, source=source)
+
+
+def _unmapped(grid: Grid, recipe: Recipe) -> list[Finding]:
+    if sum(map(is_data, grid.body)) * len(grid.paths) < _FEWEST_CELLS:
+        return []
+    words = re.findall(r"[\w-]+", " ".join([grid.caption, *(t for p in grid.paths for t in p)]))
+    sized = any(grid.saying(spec.size) for spec in recipe.tables.values())
+    concerns_us = (sized or bool(recipe.series.keys() & words)) and not _titled(
+        grid, recipe.ignore_tables
+    )
+    return [
+        Finding(
+            "warning" if concerns_us else "info",
+            "unmapped_table",
+            f"nothing maps the table with {_described(grid)}; its values are not in the database",
+            printed=grid.caption.split("\n")[-1] or grid.heading(0),
+            source=grid.source(grid.header[0][0]),
+        )
+    ]
+
+
+def _described(grid: Grid) -> str:
+    headers = " | ".join(grid.heading(col)[-60:] for col in range(len(grid.paths)))
+    caption = grid.caption.split("\n")[-1]
+    return (f"caption `{caption}` and " if caption else "") + f"headers `{headers[:600]}`"
+
+
+def _wrong_document(recipe: Recipe, document: Document) -> str:
+    found = f"none of its {len(document.tables)} tables is" if document.tables else "no table was"
+    where = "one that the recipe describes" if document.tables else "found"
+    return " ".join(
+        [
+            f"{document.name}: {found} {where}. Is this {recipe.vendor}'s {recipe.title}?",
+            *document.warnings[:3],
+            "`couplingdb tables` shows what was read.",
+        ]
+    )

@@ -1,0 +1,101 @@
+"""Undo what converters do to merged cells: blanks under them, and rows shifted to the left."""
+
+import math
+from dataclasses import dataclass, replace
+
+from couplingdb.extract.columns import Layout
+from couplingdb.extract.grid import Grid
+from couplingdb.extract.numbers import parse_cell
+from couplingdb.extract.recipe import Numbers
+from couplingdb.read.model import Cell
+
+# A shift is believed only if it brings the row this much nearer to its neighbour, as a factor.
+_CLEARLY_BETTER = math.log(3)
+# What a number counts for where the neighbour has none, or none where the neighbour has one.
+_MISMATCH = math.log(5)
+
+
+@dataclass(frozen=True)
+class Row:
+    """By column, the cell that holds for it, and how it got there if it was not printed there."""
+
+    cells: list[Cell]
+    notes: dict[int, str]
+    # The column at which the row was moved back, or looks as if it should be.
+    shifted_at: int | None = None
+    repaired: bool = False
+
+
+def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
+    declared = {b.col for b in layout.bindings if b.spec and b.spec.merged}
+    full = [row for row in grid.body if row[-1].text]
+    gaps = {
+        binding.col
+        for binding in layout.bindings
+        if 2 * sum(not row[binding.col].text for row in full) >= len(full) > 1
+        or any(row[binding.col].row_span > 1 for row in full)
+        or not any(_magnitude(row[binding.col], numbers) for row in full)
+    }
+    rows: list[Row] = []
+    neighbour = full[0] if full else None
+    for cells in map(list, grid.body):
+        row = Row(cells, {})
+        if neighbour and not cells[-1].text:
+            row = _unshifted(cells, neighbour, layout, declared | gaps, numbers)
+        neighbour = row.cells if row.cells[-1].text else neighbour
+        rows.append(row)
+    for col in declared:
+        _fill(rows, col)
+    return rows
+
+
+def _unshifted(
+    cells: list[Cell], neighbour: list[Cell], layout: Layout, merged: set[int], numbers: Numbers
+) -> Row:
+    """A row that ends early may have lost the place of a merged cell. It is moved back only at a
+    column known to be merged; a better fit at any other is left for the curator to judge."""
+    end = max((col for col, cell in enumerate(cells) if cell.text), default=0) + 1
+    lost = len(cells) - end
+    measured = [b.col for b in layout.bindings if b.numeric]
+
+    def moved(at: int) -> list[Cell]:
+        blanks = [replace(cell, text="", number=None) for cell in cells[end:]]
+        return cells[:at] + blanks + cells[at:end]
+
+    def distance(row: list[Cell]) -> float:
+        total = 0.0
+        for col in measured:
+            here, there = _magnitude(row[col], numbers), _magnitude(neighbour[col], numbers)
+            if here and there:
+                total += abs(math.log(here / there))
+            elif here or (there and col not in merged):
+                total += _MISMATCH
+        return total
+
+    places = [at for at in range(max(layout.size_cols) + 1, end) if cells[at].row_span == 1]
+    best = min(places, key=lambda at: distance(moved(at)), default=None)
+    if best is None or distance(moved(best)) > distance(cells) - _CLEARLY_BETTER:
+        return Row(cells, {})
+    if not merged.issuperset(range(best, best + lost)):
+        return Row(cells, {}, best)
+    note = f"moved {lost} right: the row had lost a merged cell"
+    return Row(moved(best), dict.fromkeys(range(best + lost, len(cells)), note), best, True)
+
+
+def _magnitude(cell: Cell, numbers: Numbers) -> float:
+    parsed = parse_cell(cell.text, numbers)
+    return abs(cell.number or (parsed[0].value if parsed else 0))
+
+
+def _fill(rows: list[Row], col: int) -> None:
+    """Text has a merged value in its first row. A page centres it, so there only a value that is
+    the column's one and only can be spread."""
+    filled = [row.cells[col] for row in rows if row.cells[col].text]
+    above = filled[0] if len({cell.text for cell in filled}) == 1 else None
+    fills_down = bool(rows[0].cells[col].text) and not any(cell.location.box for cell in filled)
+    for row in rows:
+        if row.cells[col].text:
+            above = row.cells[col] if above or fills_down else None
+        elif above:
+            row.cells[col] = above
+            row.notes[col] = f"merged cell at {above.location}"

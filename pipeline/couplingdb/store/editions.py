@@ -1,0 +1,156 @@
+"""The editions under raw/: their recorded order, documents and checksums."""
+
+import hashlib
+import re
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+import tomli_w
+from pydantic import model_validator
+
+from couplingdb.errors import InputError
+from couplingdb.store.workspace import EDITIONS, RECIPE, Workspace, safe_name
+from couplingdb.tomlfile import FORMAT, Model, checked, read_toml
+
+SIDECAR = "edition.toml"
+CORRECTIONS = "corrections.toml"
+RECOGNISED = "recognised.json"
+
+
+class History(Model):
+    """editions.toml: the order in which editions were taken in, and the one that is published."""
+
+    current: str
+    order: list[str]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.current not in self.order or len(set(self.order)) != len(self.order):
+            raise ValueError("`order` must name each edition once, the current one among them")
+        return self
+
+
+class Sidecar(Model):
+    """edition.toml"""
+
+    document: str
+    sha256: str
+    origin: str | None = None
+    recognised_sha256: str | None = None
+
+
+@dataclass(frozen=True)
+class Edition:
+    """All that decides an edition's data, stored or about to be."""
+
+    catalog: str
+    name: str
+    sidecar: Sidecar
+    document: Path
+    recipe: Path
+    override: Path | None = None
+    corrections: Path | None = None
+    recognised: Path | None = None
+    is_current: bool = True
+
+    def altered_file(self) -> Path | None:
+        """The stored file that no longer matches its checksum, if any."""
+        sums = {self.document: self.sidecar.sha256, self.recognised: self.sidecar.recognised_sha256}
+        return next(
+            (p for p, sha in sums.items() if p and (not p.is_file() or sha256(p) != sha)), None
+        )
+
+    def fingerprint(self) -> str:
+        """Changes with any input. The document is not opened: its size and date stand for it."""
+        digest = hashlib.sha256(self.sidecar.model_dump_json().encode())
+        for path in (self.recipe, self.override, self.corrections):
+            digest.update(path.read_bytes() + b"\0" if path else b"\0")
+        for path in (self.document, self.recognised):
+            status = path.stat() if path and path.is_file() else None
+            digest.update(f"{status and (status.st_size, status.st_mtime_ns)}".encode())
+        return digest.hexdigest()
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def stored_editions(workspace: Workspace) -> list[Edition]:
+    """By catalog, then in recorded order. A catalog with only a recipe has none yet."""
+    editions = []
+    for catalog in workspace.catalogs():
+        folder = workspace.catalog(catalog)
+        listed = folder / EDITIONS
+        history = checked(History, read_toml(listed), listed) if listed.exists() else None
+        for sidecar in folder.glob(f"*/{SIDECAR}"):
+            if not history or sidecar.parent.name not in history.order:
+                raise InputError(f"{listed}: `order` does not name the edition in {sidecar.parent}")
+        for name in history.order if history else ():
+            path = folder / safe_name(name, f"an edition in {listed}") / SIDECAR
+            sidecar_content = checked(Sidecar, read_toml(path), path)
+            if Path(sidecar_content.document).name != sidecar_content.document:
+                raise InputError(f"{path}: `document` must be a file in the same folder")
+            edition = edition_in(folder, name, sidecar_content)
+            editions.append(replace(edition, is_current=bool(history and name == history.current)))
+    return editions
+
+
+def edition_in(catalog: Path, name: str, sidecar: Sidecar) -> Edition:
+    """With the override and corrections in its folder, which may be there before the document."""
+    folder = catalog / name
+    override, corrections = (
+        p if p.is_file() else None for p in (folder / RECIPE, folder / CORRECTIONS)
+    )
+    recognised = folder / RECOGNISED if sidecar.recognised_sha256 else None
+    return Edition(
+        catalog.name, name, sidecar, folder / sidecar.document, catalog / RECIPE, override,
+        corrections, recognised,
+    )  # fmt: skip
+
+
+def stored_name(document: Path) -> str:
+    """The document's own file name, unless it is awkward or one of ours."""
+    name = re.sub(r"[^\w.+-]+", "_", document.name)[-100:].lstrip(".-")
+    taken = (SIDECAR, RECIPE, CORRECTIONS, RECOGNISED, "")
+    return f"document-{name}" if name.lower() in taken else name
+
+
+def stage_edition(staged: Workspace, edition: Edition, recognised: str | None) -> Edition:
+    """Copies an edition's files into the staging area, and gives the edition as it is there."""
+    folder = staged.raw / edition.catalog / edition.name
+    folder.mkdir(parents=True)
+    sidecar = edition.sidecar
+    copies = {
+        sidecar.document: edition.document,
+        RECIPE: edition.override,
+        CORRECTIONS: edition.corrections,
+    }
+    for name, source in copies.items():
+        if source:
+            shutil.copyfile(source, folder / name)
+    if sha256(folder / sidecar.document) != sidecar.sha256:
+        raise InputError(f"{edition.document}: the file changed while it was being read")
+    if recognised:
+        (folder / RECOGNISED).write_bytes(recognised.encode())
+        sidecar = sidecar.model_copy(update={"recognised_sha256": sha256(folder / RECOGNISED)})
+    _write(folder / SIDECAR, sidecar)
+    return replace(edition_in(folder.parent, edition.name, sidecar), recipe=edition.recipe)
+
+
+def stage_history(staged: Workspace, editions: list[Edition], catalog: str) -> None:
+    own = [edition for edition in editions if edition.catalog == catalog]
+    current = next(edition.name for edition in own if edition.is_current)
+    (staged.raw / catalog).mkdir(parents=True, exist_ok=True)
+    _write(staged.raw / catalog / EDITIONS, History(current=current, order=[e.name for e in own]))
+
+
+def with_current(editions: list[Edition], catalog: str, name: str) -> list[Edition]:
+    return [replace(e, is_current=e.name == name) if e.catalog == catalog else e for e in editions]
+
+
+def _write(path: Path, content: Model) -> None:
+    text = tomli_w.dumps({"format": FORMAT, **content.model_dump(exclude_none=True)})
+    path.write_bytes(text.encode())

@@ -1,0 +1,118 @@
+"""Write the database file, and its tables as CSV and Parquet."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+
+from couplingdb.plaintext import write_csv
+from couplingdb.schema import TableSchema, tables
+from couplingdb.store.database import OFFLINE, Row, literal
+from couplingdb.store.rows import Tables
+
+_SQL_TYPES = {"text": "VARCHAR", "number": "DOUBLE", "integer": "INTEGER", "boolean": "BOOLEAN"}
+_PANDAS_TYPES = {"text": "object", "number": "float64", "integer": "Int64", "boolean": "boolean"}
+_BATCH_ROWS = 20_000
+# As large again as the committed CSV files, and of no use in a git diff.
+_NO_CSV = {"observation_history"}
+
+
+class DatabaseWriter:
+    """Collects editions in any order, and writes them by catalog and recorded position."""
+
+    def __init__(self, path: Path) -> None:
+        self.connection = duckdb.connect(config=OFFLINE | {"temp_directory": f"{path}.spill"})
+        # The newer file formats cannot be opened by 1.x clients.
+        self.connection.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.0.0')")
+        self._pending: Tables = defaultdict(list)
+        twins = {table.history for table in tables().values()}
+        self._by_edition = [
+            table for name, table in tables().items() if _has_editions(table) and name not in twins
+        ]
+        for table in self._by_edition:
+            self.connection.execute(f"CREATE TABLE memory.{table.name} ({_columns(table)})")
+
+    def add(self, rows: Tables) -> None:
+        for name, table in rows.items():
+            self._pending[name] += table
+        if sum(map(len, self._pending.values())) > _BATCH_ROWS:
+            self._flush()
+
+    def copy(self, database: Path, editions: list[tuple[str, str]]) -> None:
+        """Takes editions over from a database that was published before."""
+        self.connection.execute(f"ATTACH {literal(database)} AS previous (READ_ONLY)")
+        self.connection.register("kept", pd.DataFrame(editions, columns=["catalog", "edition"]))
+        for table in self._by_edition:
+            if table.name != "editions":
+                self.connection.execute(
+                    f"INSERT INTO memory.{table.name} SELECT old.* "
+                    f"FROM previous.{table.history or table.name} old "
+                    "SEMI JOIN kept USING (catalog, edition) ORDER BY old.rowid"
+                )
+        self.connection.execute("DETACH previous")
+
+    def finish(self) -> None:
+        """Creates the published tables, and leaves them as the connection's default."""
+        self._flush()
+        statements = ["USE published", "BEGIN"]
+        for table in tables().values():
+            statements += [
+                f"CREATE TABLE {table.name} ({_columns(table)})",
+                f"COMMENT ON TABLE {table.name} IS {literal(table.meaning)}",
+                *(
+                    f'COMMENT ON COLUMN {table.name}."{name}" IS {literal(column.comment)}'
+                    for name, column in table.columns.items()
+                ),
+            ]
+        for table in self._by_edition:
+            targets = {table.name: "e.is_current", table.history or table.name: "true"}
+            statements += [
+                f"INSERT INTO {target} SELECT t.* FROM memory.{table.name} t "
+                f"JOIN memory.editions e USING (catalog, edition) WHERE {wanted} "
+                "ORDER BY e.catalog, e.position, t.rowid"
+                for target, wanted in targets.items()
+            ]
+        self.connection.execute(";".join([*statements, "COMMIT"]))
+
+    def export(self, folder: Path) -> None:
+        for name, table in tables().items():
+            parquet = literal(folder / f"{name}.parquet")
+            self.connection.execute(f"COPY {name} TO {parquet} (FORMAT parquet)")
+            if name not in _NO_CSV:
+                with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                    write_csv(file, list(table.columns), self._rows(name))
+
+    def seal(self) -> None:
+        """Closing alone would hide a failure to write, and leave a log file beside the database."""
+        self.connection.execute("CHECKPOINT published; USE memory; DETACH published")
+
+    def _rows(self, table: str) -> Iterator[tuple[object, ...]]:
+        result = self.connection.execute(f"FROM {table}")
+        while batch := result.fetchmany(_BATCH_ROWS):
+            yield from batch
+
+    def _flush(self) -> None:
+        for name, rows in self._pending.items():
+            if rows:
+                self.connection.register("batch", _frame(tables()[name], rows))
+                self.connection.execute(f"INSERT INTO memory.{name} FROM batch")
+        self._pending.clear()
+
+
+def _has_editions(table: TableSchema) -> bool:
+    return {"catalog", "edition"} <= table.columns.keys()
+
+
+def _columns(table: TableSchema) -> str:
+    return ", ".join(f'"{name}" {_SQL_TYPES[c.type]}' for name, c in table.columns.items())
+
+
+def _frame(table: TableSchema, rows: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            name: pd.Series([row[name] for row in rows], dtype=_PANDAS_TYPES[column.type])
+            for name, column in table.columns.items()
+        }
+    )

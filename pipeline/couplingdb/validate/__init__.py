@@ -1,0 +1,1 @@
+"""Schemas and cross-checks -> findings; the audit of a published database."""
