@@ -64,8 +64,9 @@ def _runs_on(line: Line, columns: Columns) -> bool:
     """Whether a line reads like the rest of the cells above it."""
     if any(is_value(phrase.text) for phrase in line.phrases):
         return False
+    first, last = columns.span(line.phrases[0])
     lower_case = sum(p.text[0].islower() or p.text[0] == "(" for p in line.phrases)
-    return columns.at(line.left) > 0 or lower_case > len(line) / 2
+    return 0 < first == last or lower_case > len(line) / 2
 
 
 def _split_band(
@@ -73,39 +74,32 @@ def _split_band(
 ) -> list[list[Line]]:
     """Find the line that carries each row, and give it the wrapped lines around it."""
     anchors = [index for index, line in enumerate(band) if line in full]
+    leads = [_runs_into(*pair, columns) for pair in pairwise(band)] + [False]
+    follows = [_runs_on(line, columns) for line in band]
     for index, line in enumerate(band):
-        if (
-            index in anchors
-            or _runs_on(line, columns)
-            or _runs_into(band[index : index + 2], columns)
-        ):
+        if line in full or leads[index] or follows[index]:
             continue
         place = bisect_left(anchors, index)
         near = anchors[max(place - 1, 0) : place + 1]
-        room = (
-            min(0.85 * pitch, 1.1 * line.size) if line.is_record and len(line) > 2 else 0.85 * pitch
-        )
+        room = 0.85 * pitch
+        if line.is_record and len(line) > 2:
+            room = min(room, 1.1 * line.size)
         if all(abs(band[other].y - line.y) >= room for other in near):
             anchors.insert(place, index)
-    starts = [0]
-    for upper, lower in pairwise(anchors):
 
-        def width(index: int) -> tuple[float, int]:
-            gap = (band[index].y - band[index - 1].y) / band[index].size
-            joined = _runs_into(band[index - 1 : index + 1], columns) or (
-                index < lower and _runs_on(band[index], columns)
-            )
-            return round(5 * gap) - 2 * joined, index
+    def break_before(index: int) -> tuple[float, int]:
+        gap = (band[index].y - band[index - 1].y) / band[index].size
+        joined = leads[index - 1] or (follows[index] and index not in anchors)
+        return round(5 * gap) - 2 * joined, index
 
-        starts.append(max(range(upper + 1, lower + 1), key=width))
-    return [list(band[start:end]) for start, end in pairwise([*starts, len(band)])]
+    starts = [max(range(a + 1, b + 1), key=break_before) for a, b in pairwise(anchors)]
+    return [list(band[start:end]) for start, end in pairwise([0, *starts, len(band)])]
 
 
-def _runs_into(pair: Sequence[Line], columns: Columns) -> bool:
+def _runs_into(first: Line, second: Line, columns: Columns) -> bool:
     """Whether the first line is the start of a row label that ends on the second."""
-    if len(pair) < 2 or len(pair[0]) > 1 or columns.at(pair[0].left) > 0:
+    if len(first) > 1 or columns.at(first.left) > 0:
         return False
-    first, second = pair
     unfinished = second.text[0].islower() or columns.at(second.left) > 0
     return unfinished and second.top - first.bottom < 0.5 * first.size and first.text[-1] != ":"
 

@@ -40,8 +40,7 @@ class Columns:
 
 
 def touched(extents: Sequence[Extent], phrase: Word) -> range:
-    first = bisect_right(extents, phrase.left, key=lambda extent: extent[1])
-    return range(first, bisect_left(extents, phrase.right, key=lambda extent: extent[0]))
+    return _overlapping(extents, (phrase.left, phrase.right))
 
 
 def widen(extents: list[Extent], phrases: Iterable[Word]) -> None:
@@ -70,7 +69,7 @@ def find_columns(header: Sequence[Line], body: Sequence[Line], rules: Rules) -> 
         found = _without_false_gutters(text_extents(rows), rows, heads, bool(walls))
         extents += found or ([_extent(phrases_of(heads))] if heads else [])
     extents = sorted(extents) or [_extent(phrases)]
-    _add_headers(extents, phrases_of(header), walls)
+    extents = _with_labels(extents, _labels(phrases_of(header), extents, walls), walls)
     borders = []
     for left, right in pairwise(extents):
         middle = (left[1] + right[0]) / 2
@@ -128,6 +127,7 @@ def _without_false_gutters(
             wide = right[0] - left[1] > 2 * rows[0].size
             is_gutter = in_body > bridged or headed or (wide and not bridged and not heads)
             is_gutter = is_gutter or _has_own_header(left, right, heads)
+            is_gutter = is_gutter or (not bridged and _is_beside_full(left, right, rows))
         if is_gutter:
             kept.append(right)
         else:
@@ -135,56 +135,98 @@ def _without_false_gutters(
     return kept
 
 
+def _is_beside_full(left: Extent, right: Extent, rows: Sequence[Line]) -> bool:
+    """Text beside a column that has no blanks cannot be part of it, though it is between rows."""
+    records = [line for line in rows if line.is_record]
+    return len(records) > 1 and any(
+        all(any(touched([extent], p) for p in line.phrases) for line in records)
+        for extent in (left, right)
+    )
+
+
 def _has_own_header(left: Extent, right: Extent, heads: Sequence[Line]) -> bool:
     hits = [touched([left, right], phrase) for phrase in phrases_of(heads)]
     return range(1) in hits and range(1, 2) in hits
 
 
-def _add_headers(extents: list[Extent], heads: Sequence[Word], walls: Sequence[float]) -> None:
-    """Widen columns to their own headers. A header with nothing under it is an empty column."""
+def _labels(
+    heads: Sequence[Word], extents: Sequence[Extent], walls: Sequence[float]
+) -> list[Extent]:
+    """How wide each column's own header is. Group headers are left out."""
+    stacks: list[list[Word]] = []
     for phrase in sorted(heads, key=lambda phrase: -phrase.bottom):
-        if any(phrase.left + 1 < wall < phrase.right - 1 for wall in walls):
+        walled = any(phrase.left + 1 < wall < phrase.right - 1 for wall in walls)
+        if walled or len(touched(extents, phrase)) > 1:
             continue
-        hit = touched(extents, phrase)
-        under = [p for p in heads if p.top > phrase.y and touched([_extent([phrase])], p)]
-        if len(hit) == 1 and all(touched(extents, p) == hit for p in under):
-            widen(extents, [phrase])
-        elif not hit and not under:
-            _place_unaligned(extents, phrase, heads, walls)
+        under = [stack for stack in stacks if touched([_extent(stack)], phrase)]
+        if not under:
+            stacks.append([phrase])
+        elif len(under) == 1:
+            last = under[0][-1]
+            offsets = (phrase.x - last.x, phrase.left - last.left, phrase.right - last.right)
+            if (
+                min(map(abs, offsets)) < 0.6 * phrase.size
+                and last.top - phrase.bottom < 2.5 * last.size
+            ):
+                under[0].append(phrase)
+    stacks.sort(key=_extent)
+
+    def is_group(index: int) -> bool:
+        own = stacks[index][0]
+        sides = (stacks[:index][::-1], stacks[index + 1 :])
+        beside = [next((s for s in side if s[0].y > own.bottom), None) for side in sides]
+        return all(stack and _top_of_label(stack) > own.y for stack in beside)
+
+    return [_extent(stack) for index, stack in enumerate(stacks) if not is_group(index)]
 
 
-def _place_unaligned(
-    extents: list[Extent], phrase: Word, heads: Sequence[Word], walls: Sequence[float]
-) -> None:
-    """A header that is over no text heads a neighbour that has none, or else an empty column."""
-    place = touched(extents, phrase).start
-    free = []
-    for index in {max(place - 1, 0), min(place, len(extents) - 1)}:
-        left, right = extents[index]
-        low, high = min(right, phrase.right), max(left, phrase.left)
-        over = [p for p in heads if index in touched(extents, p)]
-        headed = any(
-            p.bottom > phrase.top - 3 * p.size * (len(touched(extents, p)) == 1) for p in over
-        )
-        if not any(low <= wall <= high for wall in walls) and not (headed and not walls):
-            free.append((high - low, index, headed))
-    if free:
-        _, index, _ = min(free)
-        left, right = extents[index]
-        extents[index] = (min(left, phrase.left), max(right, phrase.right))
-    elif any(p.y > phrase.bottom for p in heads) and not _is_flanked(phrase, heads):
-        return
-    else:
-        widen(extents, [phrase])
+def _top_of_label(stack: Sequence[Word]) -> float:
+    """Where the lowest lines of a stack start that are set close together."""
+    for lower, upper in pairwise(stack):
+        if lower.top - upper.bottom > 0.7 * lower.size:
+            return lower.top
+    return stack[-1].top
 
 
-def _is_flanked(phrase: Word, heads: Sequence[Word]) -> bool:
-    """Whether its neighbours' headers start no lower than it ends, as they would under a group."""
-    sides = (
-        [p for p in heads if p.right <= phrase.left],
-        [p for p in heads if p.left >= phrase.right],
-    )
-    nearest = [min(side, key=lambda p: abs(p.x - phrase.x)) for side in sides if side]
-    return any(
-        p.top < phrase.bottom for near in nearest for p in heads if touched([_extent([near])], p)
-    )
+def _overlapping(extents: Sequence[Extent], label: Extent) -> range:
+    first = bisect_right(extents, label[0], key=lambda extent: extent[1])
+    return range(first, bisect_left(extents, label[1], key=lambda extent: extent[0]))
+
+
+def _with_labels(
+    extents: list[Extent], labels: Sequence[Extent], walls: Sequence[float]
+) -> list[Extent]:
+    """Widen columns to their headers, which may be aligned otherwise than their values.
+
+    A header that no column claims stands over an empty column.
+    """
+    hits = [_overlapping(extents, label) for label in labels]
+    headed = {hit.start for hit in hits if hit}
+    if sum(not hit for hit in hits) < len(extents) - len(headed):
+        headed.add(0)  # Row labels are the likeliest to have no header.
+    widened, empty = list(extents), []
+    for label, hit in zip(labels, hits, strict=True):
+        near = list(hit) or [
+            col
+            for col in (hit.start - 1, hit.start)
+            if 0 <= col < len(extents)
+            and col not in headed
+            and bisect_left(walls, sum(label) / 2) == bisect_left(walls, sum(extents[col]) / 2)
+        ]
+        if not near:
+            empty.append(label)
+        elif len(hit) < 2:
+            headed.add(near[0])
+            left, right = widened[near[0]]
+            widened[near[0]] = (min(left, label[0]), max(right, label[1]))
+    free = [
+        label
+        for label in empty
+        if not _overlapping(widened, label) and not _in_ruled_column(label, widened, walls)
+    ]
+    return sorted([*widened, *free])
+
+
+def _in_ruled_column(label: Extent, extents: Sequence[Extent], walls: Sequence[float]) -> bool:
+    strips = [bisect_left(walls, sum(extent) / 2) for extent in extents]
+    return len(set(strips)) == len(strips) > 2 and bisect_left(walls, sum(label) / 2) in strips

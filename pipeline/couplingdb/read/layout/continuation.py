@@ -8,7 +8,8 @@ from couplingdb.read.layout.body import body_blocks
 from couplingdb.read.layout.columns import touched
 from couplingdb.read.layout.finder import Fragment, PageTables, closing_title, to_cells
 from couplingdb.read.layout.rules import Rules
-from couplingdb.read.layout.text import Line, is_value
+from couplingdb.read.layout.stranded import under_stranded_header
+from couplingdb.read.layout.text import TABLE_TITLE, Line, is_value
 from couplingdb.read.model import Cell, Table
 
 _CONTINUED = re.compile(
@@ -45,6 +46,13 @@ def join_pages(pages: Iterable[PageTables]) -> list[Table]:
         fragments = list(page.fragments)
         above = _own_text(page.before, page, previous)
         left_over = _own_text(previous.after, previous, page) if previous else []
+        if previous and fragments and not above:
+            stranded = current if current and _is_header_only(current) else None
+            foot = [*stranded.first.lines, *left_over] if stranded else left_over
+            if whole := under_stranded_header(foot, previous, fragments[0], page):
+                if stranded:
+                    whole = replace(whole, caption=tables.pop().caption)
+                fragments[0], current = whole, None
         if current and not _has_title(left_over, current):
             above = _add_stray_rows(current, above, page.number)
             if fragments and _introduces_nothing(above, current) and _add(current, fragments[0]):
@@ -70,6 +78,12 @@ def may_follow_on(page: PageTables) -> bool:
     return bool(page.fragments) and len(text) <= 2
 
 
+def _is_header_only(table: _Open) -> bool:
+    return table.rows <= 4 and not any(
+        line.figures > 1 and not line.labels for line in table.first.lines
+    )
+
+
 def _own_text(lines: Sequence[Line], page: PageTables, other: PageTables | None) -> list[Line]:
     """The lines that are not page numbers, running heads or running feet."""
     others = (*other.before, *other.after) if other else ()
@@ -92,9 +106,12 @@ def _unnumbered(line: Line) -> list[str]:
 
 
 def _has_title(lines: Sequence[Line], table: _Open) -> bool:
-    """Whether the text under a table is more than its footnotes."""
+    """Whether the text under a table is more than its footnotes, such as the next one's title."""
     lines = [line for line in lines if not _CONTINUED.search(line.text)]
-    return len(lines) > 8 or any(line.size > 1.1 * table.last.size for line in lines)
+    own = set(table.caption.split())
+    alike = len(own & {word for line in lines for word in line.text.split()}) > len(own) / 2
+    larger = any(line.size > 1.1 * table.last.size for line in lines)
+    return len(lines) > 8 or alike or larger or any(TABLE_TITLE.match(line.text) for line in lines)
 
 
 def _introduces_nothing(lines: Sequence[Line], table: _Open) -> bool:

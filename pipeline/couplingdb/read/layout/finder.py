@@ -1,8 +1,11 @@
 """The tables of one page: ruled grids first, then text that lines up in columns."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from statistics import median
+from itertools import pairwise
+from statistics import median, mode
 
 from couplingdb.read.layout.body import body_blocks
 from couplingdb.read.layout.columns import Columns, find_columns
@@ -15,6 +18,7 @@ from couplingdb.read.layout.text import (
     cell_text,
     confidence,
     is_figure,
+    is_paragraph,
     is_prose,
     phrases_of,
     to_lines,
@@ -33,8 +37,12 @@ class Fragment:
     header_rows: int
     columns: Columns
     box: Box
-    size: float
+    lines: Sequence[Line]
     caption: str = ""
+
+    @property
+    def size(self) -> float:
+        return median(line.size for line in self.lines)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class PageTables:
     fragments: tuple[Fragment, ...]
     before: tuple[Line, ...]
     after: tuple[Line, ...]
+    rules: Rules
 
 
 def find_tables(page: Page) -> PageTables:
@@ -58,7 +67,7 @@ def find_tables(page: Page) -> PageTables:
     bottom = max((fragment.box[3] for fragment in found), default=0)
     before = to_lines(phrase for phrase in pool if phrase.y < top)
     after = to_lines(phrase for phrase in pool if phrase.y > bottom)
-    return PageTables(page.number, page.height, fragments, tuple(before), tuple(after))
+    return PageTables(page.number, page.height, fragments, tuple(before), tuple(after), rules)
 
 
 def to_cells(blocks: Sequence[Block], page: int, first_row: int = 0) -> list[Cell]:
@@ -84,7 +93,7 @@ def _ruled_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragme
             if len(inside) < 2 or _is_drawing(box, inside, page):
                 continue
             lines = grid_lines(box, grid, pool, rules)
-            fragment = _fragment(lines, rules, page.number)
+            fragment = to_fragment(lines, rules, page.number)
             if fragment and _fills_grid(fragment, box, grid):
                 _take(pool, lines)
                 yield fragment
@@ -100,7 +109,7 @@ def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Frag
             lines = aligned_lines(seed, pool, rules)
             phrases = phrases_of(lines)
             if len(lines) > 1 and not _is_drawing(bounds(phrases), phrases, page):
-                fragment = _fragment(lines, rules, page.number)
+                fragment = to_fragment(lines, rules, page.number)
                 if fragment and _reads_as_table(fragment, lines, rules):
                     _take(pool, lines)
                     yield fragment
@@ -117,7 +126,7 @@ def _take(pool: list[Word], lines: Sequence[Line]) -> None:
     pool[:] = [phrase for phrase in pool if phrase not in taken]
 
 
-def _fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None:
+def to_fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None:
     if len(lines) < 2:
         return None
     left, top, right, bottom = box = bounds(phrases_of(lines))
@@ -128,12 +137,12 @@ def _fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None
     if not body:
         return None
     columns = find_columns(header, body, rules)
-    if len(columns) < 2:
+    if len(columns) < 2 or _is_chart(lines):
         return None
     heads = header_blocks(header, columns, rules) if header else []
     depth = max((block.last_row + 1 for block in heads), default=0)
     cells = to_cells(heads, page) + to_cells(body_blocks(body, columns, rules), page, depth)
-    return Fragment(tuple(cells), depth, columns, box, median(line.size for line in body))
+    return Fragment(tuple(cells), depth, columns, box, lines)
 
 
 def _is_drawing(box: Box, phrases: Sequence[Word], page: Page) -> bool:
@@ -143,6 +152,23 @@ def _is_drawing(box: Box, phrases: Sequence[Word], page: Page) -> bool:
     )
     records = sum(line.is_record and line.figures > 2 for line in to_lines(phrases))
     return strokes > max(3, len(phrases) / 2) and records < 4
+
+
+def _is_chart(lines: Sequence[Line]) -> bool:
+    """Whether the only columns of numbers count down in equal steps, as axes do."""
+    phrases = phrases_of(lines)
+    numbers = [
+        (p, re.fullmatch(r"\$?(-?[0-9]+(\.[0-9]+)?)%?", p.text.replace(",", ""))) for p in phrases
+    ]
+    stacks: dict[int, list[float]] = defaultdict(list)
+    for phrase, number in numbers:
+        if number:
+            stacks[round(phrase.right / 3)].append(float(number[1]))
+    steps = [[round(a - b, 6) for a, b in pairwise(s)] for s in stacks.values() if len(s) > 3]
+    ticks = sum(len(s) for s in steps if mode(s) > 0 and s.count(mode(s)) > max(2, 0.7 * len(s)))
+    return ticks > 0.45 * sum(is_figure(p.text) for p in phrases) and ticks > 0.7 * sum(
+        map(len, steps)
+    )
 
 
 def _row_lengths(fragment: Fragment) -> list[int]:
@@ -183,7 +209,7 @@ def _reads_as_table(fragment: Fragment, lines: Sequence[Line], rules: Rules) -> 
         return ruled or (rows > 2 and fragment.header_rows > 0) or (width > 2 and rows > 2)
     phrases = phrases_of(lines)
     if ruled:
-        return rows > 2
+        return rows > 2 and not is_paragraph([line.phrases[0] for line in lines])
     return width > 2 and rows > 3 and sum(map(is_prose, phrases)) < 0.15 * len(phrases)
 
 
@@ -209,5 +235,5 @@ def closing_title(lines: Sequence[Line]) -> str:
         if title[0].top - line.bottom > 0.9 * line.size or smaller:
             break
         title.insert(0, line)
-    is_paragraph = len(title) == CAPTION_LINES and title[0].text[0].islower()
-    return "" if is_paragraph else "\n".join(line.text for line in title)
+    is_running = len(title) == CAPTION_LINES and title[0].text[0].islower()
+    return "" if is_running else "\n".join(line.text for line in title)

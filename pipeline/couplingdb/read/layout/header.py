@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 
 from couplingdb.read.layout.columns import Columns
 from couplingdb.read.layout.page import Word, bounds
 from couplingdb.read.layout.rules import Rules, between, crossing, long_rules
-from couplingdb.read.layout.text import Line, phrases_of
+from couplingdb.read.layout.text import Line, join, phrases_of
 
 SCRIPTS = set("⁰¹²³⁴⁵⁶⁷⁸⁹⁾")
 
@@ -58,6 +58,8 @@ def header_length(lines: Sequence[Line], rules: Rules) -> int:
     while start + 1 < len(lines) and _is_numeric_header(lines, start, stub_end, ruled):
         start = next((i for i in records if i > start), start + 1)
     above = [i for i in ruled if i <= start]
+    if len(above) > 4:
+        return next((i for i in above if any(len(line) > 1 for line in lines[:i])), start)
     while start > 0 and _opens_body(lines, start - 1, stub_end, above):
         start -= 1
     return start
@@ -100,12 +102,28 @@ def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Seque
 
 def header_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[Block]:
     """The header's cells."""
-    phrases = phrases_of(lines)
+    printed = phrases_of(lines)
+    phrases = [label for phrase in printed for label in _separated(phrase, printed, columns)]
     blocks = _stacked(phrases, columns, rules)
     _spread_groups(blocks, columns, rules)
     blocks = _without_overlaps(blocks, rules)
     _assign_rows(blocks, rules)
     return blocks
+
+
+def _separated(phrase: Word, header: Sequence[Word], columns: Columns) -> list[Word]:
+    """The labels of tight columns can be as close as the words of one group header."""
+    first, last = columns.span(phrase)
+    labels = [list(parts) for _, parts in groupby(phrase.parts, lambda part: columns.at(part.x))]
+    if first == last or len(labels) != last - first + 1:
+        return [phrase]
+    stretched = all(
+        left[-1].space and right[0].left - left[-1].right > left[-1].space + 0.1 * phrase.size
+        for left, right in pairwise(labels)
+    )
+    lowest = not any(p.top > phrase.y and first <= columns.at(p.x) <= last for p in header)
+    within = all(len(set(columns.span(part))) == 1 for part in phrase.parts)
+    return [join(label) for label in labels] if stretched or (lowest and within) else [phrase]
 
 
 def _ruled_span(phrase: Word, columns: Columns, rules: Rules) -> tuple[int, int]:
@@ -190,7 +208,7 @@ def _spread_groups(blocks: list[Block], columns: Columns, rules: Rules) -> None:
     """Widen each group header to the columns that it is underlined for or centred over."""
     for block in sorted(blocks, key=lambda block: (-round(block.bottom), block.first_col)):
         options = _free_spans(block, blocks, columns, rules)
-        if len(options) > 1:
+        if options:
             span = _underlined(block, options, columns, rules) or _aligned(
                 block, options, blocks, columns
             )
@@ -200,31 +218,39 @@ def _spread_groups(blocks: list[Block], columns: Columns, rules: Rules) -> None:
 def _free_spans(
     block: Block, blocks: Sequence[Block], columns: Columns, rules: Rules
 ) -> list[tuple[int, int]]:
-    """The runs of columns that have their own headers below the block and none beside it."""
+    """The runs of columns that the block could be the group header of."""
     y = block.phrases[0].y
+    others = [other for other in blocks if other is not block]
+    under = [other for other in others if other.shares_column(block) and other.top > y]
+    if not under:
+        return []
+    child = min(under, key=lambda other: other.top)
+    underlined = crossing(rules.across, block.phrases[-1].y, child.phrases[0].y, block.x)
+    middle = (min(b.top for b in blocks) + max(b.bottom for b in blocks)) / 2
 
     def is_free(col: int) -> bool:
-        here = [b for b in blocks if b is not block and b.first_col <= col <= b.last_col]
-        lower = [b for b in here if b.bottom > block.top + 1]
-        return bool(lower) and all(b.top > block.bottom - 1 for b in lower)
+        lower = [b for b in others if b.first_col <= col <= b.last_col and b.bottom > block.top + 1]
+        if not lower or any(b.top < block.bottom - 1 for b in lower):
+            return False
+        if underlined:
+            return bool(crossing(rules.across, y, lower[0].phrases[0].y, lower[0].x))
+        # A label centred on the whole header is under no group.
+        slack = 0.35 * block.phrases[0].size
+        centred = abs((lower[0].top + lower[-1].bottom) / 2 - middle) < slack
+        return not centred or abs(lower[0].top - child.top) < 0.3
 
     first, last = block.first_col, block.last_col
-    if not any(is_free(col) for col in range(first, last + 1)):
-        return []
     while first > 0 and is_free(first - 1) and not columns.is_walled(first - 1, y, rules):
         first -= 1
     while last < len(columns) - 1 and is_free(last + 1) and not columns.is_walled(last, y, rules):
         last += 1
-    groups = [b for b in blocks if b is not block and b.last_col > b.first_col]
+    # A group holds whole subgroups.
+    inner = {col for b in others if b.top > y for col in range(b.first_col, b.last_col)}
     return [
-        (a, b)
-        for a in range(first, block.first_col + 1)
-        for b in range(block.last_col, last + 1)
-        if not any(
-            g.first_col < a <= g.last_col or g.first_col <= b < g.last_col
-            for g in groups
-            if g.top > y
-        )
+        (start, end)
+        for start in range(first, block.first_col + 1)
+        for end in range(block.last_col, last + 1)
+        if start - 1 not in inner and end not in inner
     ]
 
 
@@ -246,8 +272,8 @@ def _aligned(
 ) -> tuple[int, int]:
     left, _, right, _ = bounds(block.phrases)
     size = block.phrases[0].size
-    edges = [columns.extents[0][0], *columns.borders, columns.extents[-1][1]]
     flush = _flush_side(blocks)
+    edges = _cell_edges(blocks, columns)
 
     def cost(span: tuple[int, int]) -> float:
         first, last = span
@@ -255,12 +281,32 @@ def _aligned(
         if flush:
             error = abs(left - start) if flush == "left" else abs(right - end)
         else:
-            middles = ((start + end) / 2, (edges[first] + edges[last + 1]) / 2)
-            error = abs(block.x - sum(middles) / 2)
+            error = abs(block.x - (edges[first] + edges[last + 1]) / 2)
         stub = first == 0 < block.first_col
-        return error / size - 0.1 * min(last - first, 2) - 0.02 * (last - first) + 0.5 * stub
+        return error / size - 0.15 * min(last - first, 4) - 0.02 * (last - first) + 0.6 * stub
 
     return min(options, key=cost)
+
+
+def _cell_edges(blocks: Sequence[Block], columns: Columns) -> list[float]:
+    """Where the columns' cells start and end, though nothing shows it.
+
+    A centred label is halfway between its edges, so the first edge fixes all the others. The
+    gutters then leave it little room. If they leave none, the labels are not centred.
+    """
+    lowest = {b.first_col: b for b in blocks if b.first_col == b.last_col}
+    offsets, low, high = [0.0], float("-inf"), columns.extents[0][0]
+    for col in range(len(columns)):
+        middle = lowest[col].x if col in lowest else columns.middle(col)
+        offsets.append(2 * middle - offsets[-1])
+        start = columns.extents[col][1] - offsets[-1]
+        end = columns.extents[col + 1][0] - offsets[-1] if col + 1 < len(columns) else float("inf")
+        low, high = (
+            (max(low, start), min(high, end)) if col % 2 else (max(low, -end), min(high, -start))
+        )
+    if low > high + 2:
+        return [columns.extents[0][0], *columns.borders, columns.extents[-1][1]]
+    return [offset + (-1) ** index * (low + high) / 2 for index, offset in enumerate(offsets)]
 
 
 def _flush_side(blocks: Sequence[Block]) -> str | None:

@@ -11,6 +11,7 @@ from couplingdb.read.layout.text import (
     TABLE_TITLE,
     Line,
     is_figure,
+    is_paragraph,
     is_prose,
     is_value,
     phrases_of,
@@ -43,22 +44,31 @@ def grid_lines(box: Box, grid: Rules, pool: Sequence[Word], rules: Rules) -> lis
     """The text in a grid, and the rows that carry on outside it."""
     lines = to_lines(p for p in pool if box[0] <= p.x <= box[2])
     inside = [index for index, line in enumerate(lines) if box[1] <= line.y <= box[3]]
-    if not inside:
+    if len(inside) < 2:
         return []
     start, stop = inside[0], inside[-1] + 1
     framed = [line.y for line in lines if grid.box[1] <= line.y <= grid.box[3]]
     width = max(len(line) for line in lines[start:stop])
     if stop < len(lines) and _carries_on(lines[stop], lines[stop - 1], width):
-        known = [line for line in lines[start : stop + 1] if line.is_record]
-        stop += _rows_along(lines[stop - 1 :], text_extents(known), True, rules)
+        stop += _rows_along(lines[stop - 1 :], text_extents([lines[stop]]), lines[stop])
     if start > 0 and _carries_on(lines[start - 1], lines[start], width):
-        known = [line for line in lines[start - 1 : stop] if line.is_record]
-        start -= _rows_along(lines[start::-1], text_extents(known), True, rules)
+        start -= _rows_along(lines[start::-1], text_extents([lines[start - 1]]), lines[start - 1])
     if lines[start].is_record and not any(y < lines[start].y for y in framed):
-        start -= _header_above(lines, start, stop, rules)
+        start -= header_above(lines, start, stop, rules)
     elif start > 0 and lines[start - 1].y in framed and _is_top_band(lines, start, grid):
         start -= 1
-    return lines[start:stop]
+    return [] if _has_labels_outside(lines[start:stop], box, pool) else lines[start:stop]
+
+
+def _has_labels_outside(lines: Sequence[Line], box: Box, pool: Sequence[Word]) -> bool:
+    """Whether the grid holds only the figures of rows that start further left."""
+    rows = [line for line in lines if line.is_record]
+    outside = [p for p in pool if p.x < box[0] and not is_prose(p)]
+    labelled = sum(
+        line.figures == len(line) and any(abs(p.y - line.y) < 0.1 * p.size for p in outside)
+        for line in rows
+    )
+    return labelled > max(2, 0.8 * len(rows))
 
 
 def _carries_on(line: Line, edge: Line, width: int) -> bool:
@@ -80,12 +90,11 @@ def aligned_lines(seed: Word, pool: Sequence[Word], rules: Rules) -> list[Line]:
     if len(lines[index]) < 2:
         return [lines[index]]
     extents = text_extents([lines[index]])
-    numeric = lines[index].is_record
-    stop = index + 1 + _rows_along(lines[index:], extents, numeric, rules)
-    start = index - _rows_along(lines[index::-1], extents, numeric, rules)
+    stop = index + 1 + _rows_along(lines[index:], extents, lines[index])
+    start = index - _rows_along(lines[index::-1], extents, lines[index])
     gutter = _page_gutter(lines[start:stop], rules)
     if gutter is None:
-        start -= _header_above(lines, start, stop, rules)
+        start -= header_above(lines, start, stop, rules)
         stop += _wrapped_below(lines, stop, extents, rules)
         gutter = _page_gutter(lines[start:stop], rules)
     if gutter is not None:
@@ -97,15 +106,15 @@ def _gap(one: Line, other: Line) -> float:
     return max(one.top - other.bottom, other.top - one.bottom)
 
 
-def _rows_along(lines: Sequence[Line], extents: list[Extent], numeric: bool, rules: Rules) -> int:
-    """How many lines after the first are further rows. They widen `extents`."""
+def _rows_along(lines: Sequence[Line], extents: list[Extent], model: Line) -> int:
+    """How many lines after the first are further rows like the model. They widen `extents`."""
     count = 0
     loose: list[Line] = []
     for index, (previous, line) in enumerate(pairwise(lines), 1):
         if _gap(previous, line) > ROW_GAP * line.size or TABLE_TITLE.match(line.text):
             break
-        if _is_row(line, extents, numeric):
-            if loose and _is_heading(loose, lines[0], extents):
+        if _is_row(line, model, extents):
+            if loose and _is_heading(loose, model, extents):
                 break
             widen(extents, line.phrases)
             count, loose = index, []
@@ -116,7 +125,7 @@ def _rows_along(lines: Sequence[Line], extents: list[Extent], numeric: bool, rul
     return count
 
 
-def _is_row(line: Line, extents: Sequence[Extent], numeric: bool) -> bool:
+def _is_row(line: Line, model: Line, extents: Sequence[Extent]) -> bool:
     hits = [touched(extents, phrase) for phrase in line.phrases]
     bridges = sum(
         len(hit) > 1 and not is_figure(phrase.text)
@@ -125,18 +134,26 @@ def _is_row(line: Line, extents: Sequence[Extent], numeric: bool) -> bool:
     aligned = len({hit.start for hit in hits if hit})
     if aligned < max(2, 0.5 * len(line)) or bridges > len(line) // 5:
         return False
-    return line.is_record or not numeric or line.figures >= max(1, len(line) // 3)
+    if not model.is_record:
+        return True
+    return (line.is_record or line.figures >= max(1, len(line) // 3)) and not _relabels(
+        [line], model, extents
+    )
+
+
+def _relabels(lines: Sequence[Line], row: Line, extents: Sequence[Extent]) -> bool:
+    """Whether these lines have labels in several of the columns in which the row has values."""
+    texts = [p for p in phrases_of(lines) if not is_value(p.text) and p.left > extents[0][1]]
+    numeric = {touched(extents, p).start for p in row.phrases[1:] if is_value(p.text)}
+    labelled = {touched(extents, p).start for p in texts} & numeric
+    return len(labelled) >= max(2, 0.2 * len(numeric))
 
 
 def _is_heading(lines: Sequence[Line], row: Line, extents: Sequence[Extent]) -> bool:
     """Whether the lines between two rows show that those are of different tables."""
-    texts = [phrase for phrase in phrases_of(lines) if not is_value(phrase.text)]
-    numeric = {touched(extents, p).start for p in row.phrases[1:] if is_value(p.text)}
-    labelled = {touched(extents, p).start for p in texts if p.left > extents[0][1]}
-    if len(labelled & numeric) >= max(2, 0.25 * len(extents)):
-        return True
-    note = any(len(touched(extents, p)) > 1 and p.text.count(" ") > 11 for p in texts)
-    return note or any(line.size > 1.15 * row.size for line in lines)
+    note = any(len(touched(extents, p)) > 1 and p.text.count(" ") > 11 for p in phrases_of(lines))
+    larger = any(line.size > 1.15 * row.size for line in lines)
+    return note or larger or _relabels(lines, row, extents)
 
 
 def _wrapped_below(
@@ -155,7 +172,7 @@ def _wrapped_below(
     return count
 
 
-def _header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> int:
+def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> int:
     """How many lines above `start` are header."""
     body = lines[start:stop]
     extents = text_extents(body)
@@ -225,7 +242,7 @@ def _page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
         right = [[p for p in line.phrases if p.x > x] for line in lines]
         at_edge = low == extents[0][1] or high == extents[-1][0]
         outer = left if low == extents[0][1] else right
-        if at_edge and _is_paragraph([p for side in outer for p in side]):
+        if at_edge and is_paragraph([p for side in outer for p in side]):
             return x
         shared = sum(bool(a and b) for a, b in zip(left, right, strict=True))
         fewer = min(sum(map(bool, left)), sum(map(bool, right)))
@@ -243,12 +260,6 @@ def _page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
         elif rank == 0 and not at_edge and _repeats(left, right):
             return x
     return None
-
-
-def _is_paragraph(phrases: Sequence[Word]) -> bool:
-    prose = [phrase for phrase in phrases if is_prose(phrase)]
-    running = sum(phrase.text[0].islower() for phrase in prose)
-    return len(prose) > 0.6 * len(phrases) and running >= 0.3 * len(prose)
 
 
 def _repeats(left: Sequence[Sequence[Word]], right: Sequence[Sequence[Word]]) -> bool:

@@ -55,7 +55,9 @@ class Line:
     @cached_property
     def is_record(self) -> bool:
         """Mostly values after the first phrase, as in a row of data."""
-        return len(self) > max(1, 2 * self.labels) and self.figures > 0
+        return len(self) > max(1, 2 * self.labels) and (
+            self.figures > 0 or len(self) > 2 + 2 * self.labels
+        )
 
     @property
     def y(self) -> float:
@@ -87,6 +89,13 @@ def is_value(text: str) -> bool:
 
 def is_prose(phrase: Word) -> bool:
     return phrase.text.count(" ") >= 4 and not is_figure(phrase.text)
+
+
+def is_paragraph(phrases: Sequence[Word]) -> bool:
+    """Whether these are mostly long lines, many of which start in mid-sentence."""
+    prose = [phrase for phrase in phrases if is_prose(phrase)]
+    running = sum(phrase.text[0].islower() for phrase in prose)
+    return len(prose) > 0.6 * len(phrases) and running >= 0.3 * len(prose)
 
 
 def phrases_of(lines: Iterable[Line]) -> list[Word]:

@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from couplingdb.read.layout.page import turn_box
-from couplingdb.read.pdf.file import display_matrix
+from couplingdb.read.pdf.file import display_matrix, page_objects
 
 UNMAPPED = "\ufffd"
 _PLAIN = str.maketrans(
@@ -57,8 +58,8 @@ def page_text(page: pdfium.PdfPage) -> str:
 def page_runs(page: pdfium.PdfPage) -> list[Run]:
     runs: list[Run] = []
     printed: dict[tuple[str, int], list[Run]] = defaultdict(list)
-    spaces = 0
-    for char in _characters(page):
+    characters = list(_characters(page))
+    for char in characters:
         last = runs[-1] if runs else None
         in_line = (
             last
@@ -69,7 +70,6 @@ def page_runs(page: pdfium.PdfPage) -> list[Run]:
         if char.text.isspace():
             if last and abs(gap) < 0.3 * char.size and last.space is None:
                 last.space = max(char.right - last.right, 0.01)
-                spaces += 1
         elif _is_overprint(char, printed):
             continue
         elif last and _extends(last, char, gap):
@@ -77,12 +77,35 @@ def page_runs(page: pdfium.PdfPage) -> list[Run]:
             last.right, last.source = max(last.right, char.right), char.source
         else:
             runs.append(char)
-    if spaces > len(runs) / 50:
+    _add_lone_spaces(page, runs, {char.source for char in characters})
+    if any(run.space for run in runs):
         # This page prints its spaces, so a gap without one between two pieces ends a cell.
         for run, following in pairwise(runs):
             if run.space is None and run.source != following.source:
                 run.space = 0
     return runs
+
+
+def _add_lone_spaces(page: pdfium.PdfPage, runs: list[Run], seen: set[int]) -> None:
+    """PDFium's text leaves out a space that is a text object of its own, as after kerning."""
+    ends = defaultdict(list)
+    for run in runs:
+        ends[run.turns, round(run.baseline)].append(run)
+    width, height = page.get_size()
+    advance = ctypes.c_float()
+    for item, matrix in page_objects(page, raw.FPDF_PAGEOBJ_TEXT):
+        if _address(item) in seen:
+            continue
+        turns = round(math.atan2(-matrix.b, matrix.a) / (math.pi / 2)) % 4
+        x, y, _, _ = turn_box((matrix.e, matrix.f) * 2, turns, width, height)
+        for run in ends.get((turns, round(y)), ()):
+            if run.space is None and abs(run.right - x) < 0.2 * run.size:
+                raw.FPDFFont_GetGlyphWidth(raw.FPDFTextObj_GetFont(item), 32, 1, advance)
+                run.space = run.size * (advance.value if 0.2 < advance.value < 0.65 else 0.28)
+
+
+def _address(item: Any) -> int:
+    return ctypes.cast(item, ctypes.c_void_p).value or 0
 
 
 def _extends(run: Run, char: Run, gap: float) -> bool:
@@ -118,7 +141,7 @@ def _characters(page: pdfium.PdfPage) -> Iterator[Run]:
         if code in (10, 13, 32) and raw.FPDFText_IsGenerated(handle, index):
             continue
         text = _text(code, raw.FPDFText_HasUnicodeMapError(handle, index) == 1)
-        source = ctypes.cast(raw.FPDFText_GetTextObject(handle, index), ctypes.c_void_p).value or 0
+        source = _address(raw.FPDFText_GetTextObject(handle, index))
         raw.FPDFText_GetLooseCharBox(handle, index, rect)
         if source not in styles:
             styles[source] = _style(handle, index, matrix, rect)

@@ -1,8 +1,9 @@
 """Opening a PDF, and the geometry of its pages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
@@ -53,3 +54,24 @@ def display_matrix(page: pdfium.PdfPage) -> pdfium.PdfMatrix:
             270: (0, -1, -1, 0, top, right),
         }[page.get_rotation()]
     )
+
+
+def page_objects(page: pdfium.PdfPage, kind: int) -> Iterator[tuple[Any, pdfium.PdfMatrix]]:
+    """The raw objects of one kind, in forms too, each with its matrix to the displayed page."""
+    own = raw.FS_MATRIX()
+
+    def walk(items: Iterable[Any], outer: pdfium.PdfMatrix) -> Iterator[tuple[Any, Any]]:
+        for item in items:
+            found = raw.FPDFPageObj_GetType(item)
+            if found not in (kind, raw.FPDF_PAGEOBJ_FORM):
+                continue
+            raw.FPDFPageObj_GetMatrix(item, own)
+            matrix = pdfium.PdfMatrix.from_raw(own).multiply(outer)
+            if found == kind:
+                yield item, matrix
+            else:
+                count = raw.FPDFFormObj_CountObjects(item)
+                yield from walk([raw.FPDFFormObj_GetObject(item, i) for i in range(count)], matrix)
+
+    count = raw.FPDFPage_CountObjects(page)
+    return walk((raw.FPDFPage_GetObject(page, i) for i in range(count)), display_matrix(page))

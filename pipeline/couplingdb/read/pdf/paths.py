@@ -1,7 +1,6 @@
 """A page's vector graphics, sorted into rules, shading and other strokes."""
 
 import ctypes
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -9,12 +8,11 @@ import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
 from couplingdb.read.model import Box
-from couplingdb.read.pdf.file import display_matrix
+from couplingdb.read.pdf.file import page_objects
 
 # A filled shape no thicker than this, in points, is a line.
 THIN = 3.0
 WHITE = (255, 255, 255)
-DEEPEST_FORM = 15
 
 _Colour = tuple[int, ...]
 # x, y, and whether a curve leads there.
@@ -31,9 +29,7 @@ class Graphics:
 def page_graphics(page: pdfium.PdfPage) -> Graphics:
     graphics = Graphics()
     fills: list[tuple[Box, _Colour]] = []
-    count = raw.FPDFPage_CountObjects(page)
-    objects = (raw.FPDFPage_GetObject(page, index) for index in range(count))
-    for path, matrix in _paths(objects, display_matrix(page), 0):
+    for path, matrix in page_objects(page, raw.FPDF_PAGEOBJ_PATH):
         filled, stroked = ctypes.c_int(), ctypes.c_int()
         raw.FPDFPath_GetDrawMode(path, filled, stroked)
         for points in _subpaths(path, matrix):
@@ -46,24 +42,6 @@ def page_graphics(page: pdfium.PdfPage) -> Graphics:
                     fills.append((box, colour))
     graphics.shades = _visible(fills)
     return graphics
-
-
-def _paths(
-    objects: Iterator[object], outer: pdfium.PdfMatrix, depth: int
-) -> Iterator[tuple[object, pdfium.PdfMatrix]]:
-    own = raw.FS_MATRIX()
-    for item in objects:
-        kind = raw.FPDFPageObj_GetType(item)
-        if kind not in (raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_FORM):
-            continue
-        raw.FPDFPageObj_GetMatrix(item, own)
-        matrix = pdfium.PdfMatrix.from_raw(own).multiply(outer)
-        if kind == raw.FPDF_PAGEOBJ_PATH:
-            yield item, matrix
-        elif depth < DEEPEST_FORM:
-            count = raw.FPDFFormObj_CountObjects(item)
-            inner = [raw.FPDFFormObj_GetObject(item, index) for index in range(count)]
-            yield from _paths(iter(inner), matrix, depth + 1)
 
 
 def _subpaths(path: object, matrix: pdfium.PdfMatrix) -> list[list[_Point]]:

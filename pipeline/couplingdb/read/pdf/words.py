@@ -57,12 +57,12 @@ def _script(base: Run, run: Run) -> str | None:
 def _attach(draft: _Draft, run: Run, rules: Rules) -> bool:
     base, last = draft.base, draft.last
     gap = (run.left - draft.right) / base.size
-    if gap > 0.5 or run.left < last.left - 0.1:
+    if gap > 0.55 or run.left < last.left - 0.1:
         return False
     if crossing(rules.down, draft.right - 0.5, run.left + 0.5, run.baseline - 0.3 * run.size):
         return False
     script = _script(base, run)
-    touching = gap < 0.12 and not (last.space and gap > 0.05)
+    touching = gap < 0.12 and not (last.space and gap * base.size > last.space / 2)
     spaced = gap < 0.3 or last.space != 0
     smaller = run.size < 0.92 * base.size
     in_script = last is not base and _script(base, last) == script
