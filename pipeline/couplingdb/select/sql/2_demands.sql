@@ -18,8 +18,10 @@ LEFT JOIN standard_trip_speeds t ON t.rules = s.rules AND t.driver = d.driver
 WHERE CASE WHEN problem IS NULL THEN true ELSE error(problem) END;
 
 CREATE MACRO _offered() AS TABLE
-SELECT *, flatten(list(edition_names) OVER (PARTITION BY catalog)) AS sister_editions
-FROM _series();
+FROM _series() JOIN (
+    SELECT catalog, list_distinct(flatten(list(edition_names))) AS sister_editions
+    FROM _series() GROUP BY catalog
+) USING (catalog);
 
 -- The lowest band also takes a duty with no temperature, and the highest all that is hotter.
 CREATE MACRO _bands() AS TABLE

@@ -33,6 +33,7 @@ SELECT
     missing,
     CASE margin $check_by_margin END AS governing_check,
     margin,
+    torque_nm AS running_torque_nm,
     applied_factor AS service_factor,
     torque_nominal_nm,
     large_hubs,

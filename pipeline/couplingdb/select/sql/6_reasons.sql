@@ -102,6 +102,7 @@ SELECT *, unnest(reasons) AS reason, unnest(range(len(reasons))) AS step FROM (S
 
 CREATE MACRO _reasons(duties) AS TABLE
 SELECT
+    tag,
     catalog,
     vendor,
     edition,

@@ -10,7 +10,7 @@ SELECT * EXCLUDE (duty_no, tag) FROM _in_order([{tag: NULL, $duty_fields}]);
 
 -- One row for each size and check, failures too.
 CREATE MACRO checks($duty_parameters) AS TABLE
-FROM _reasons([{tag: NULL, $duty_fields}]);
+SELECT * EXCLUDE (tag) FROM _reasons([{tag: NULL, $duty_fields}]);
 
 -- The rows of a table or view as duties. A column that it lacks is not asked.
 CREATE MACRO _duties_in(table_name) AS (
