@@ -1,18 +1,73 @@
-"""The validation report."""
+"""The validation report: one offline page, made from a database and the documents' pictures."""
 
-import html
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from couplingdb.plaintext import printable
+from couplingdb.report import plots
+from couplingdb.report.changes import edition_changes
+from couplingdb.report.coverage import coverage
+from couplingdb.report.crops import add_crops
+from couplingdb.report.scope import IN_SCOPE, MOST_FINDINGS, reported_editions, reported_series
+from couplingdb.report.sources import excerpts, recognised_tables
+from couplingdb.report.words import label, number, plural, unit
 from couplingdb.store.database import Database
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_SEVERITIES = ["error", "warning", "info"]
 
 
 def write_report(
     database: Database, documents: Mapping[tuple[str, str], Path], target: Path
 ) -> list[Path]:
     """Writes the page, and its findings as JSON beside it. Gives the files written."""
-    findings = json.dumps(database.sql("FROM finding_history"), indent=1)
-    target.write_text(f"<pre>{html.escape(findings)}</pre>", encoding="utf-8")
-    target.with_suffix(".json").write_text(findings, encoding="utf-8")
-    return [target, target.with_suffix(".json")]
+    findings = database.sql(f"SELECT f.* FROM finding_history f {IN_SCOPE} ORDER BY f.rowid")
+    findings.sort(key=lambda finding: _SEVERITIES.index(finding["severity"]))
+    editions = reported_editions(database, findings)
+    series = reported_series(database, editions, findings)
+    listed = findings[:MOST_FINDINGS]
+    sources = excerpts(database, listed)
+    recognised = recognised_tables(database) if any(e.recognised for e in editions) else []
+    read = [row for table in recognised for row in table]
+    doubtful_first = sorted(read, key=lambda row: row.confidence)
+    page = _environment().get_template("report.html").render(
+        editions=editions,
+        findings=findings,
+        listed=list(zip(listed, sources, strict=True)),
+        recognised=recognised,
+        uncropped=add_crops([*sources, *doubtful_first], documents),
+        changes=edition_changes(database, editions),
+        coverage=coverage(database, series),
+        torque_speed=plots.torque_against_speed(series),
+        residuals=plots.power_residuals(series),
+        trends=[(one, plots.trends(one)) for one in series if one.in_detail],
+        series_count=len(series),
+    )  # fmt: skip
+    as_json = target.with_suffix(".json")
+    target.write_text(printable(page), encoding="utf-8", newline="\n")
+    as_json.write_text(json.dumps(findings, indent=1) + "\n", encoding="utf-8", newline="\n")
+    return [target, as_json]
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        # Each template is compiled for one use, so folding its constants would only cost time.
+        optimized=False,
+    )
+    environment.filters.update(label=label, unit=unit, number=number, plural=plural, quoted=_quoted)
+    return environment
+
+
+def _quoted(message: str) -> Markup:
+    """Messages put printed text between backticks."""
+    return Markup(re.sub(r"`([^`]*)`", r"<code>\1</code>", str(escape(message))))

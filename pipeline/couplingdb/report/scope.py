@@ -1,0 +1,111 @@
+"""What the report is about: the current editions, and any other edition that has an error."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from couplingdb.schema import quantities
+from couplingdb.store.database import Database, Row, literal
+
+IN_SCOPE = """SEMI JOIN (
+    SELECT catalog, edition FROM editions WHERE is_current
+    UNION SELECT catalog, edition FROM finding_history WHERE severity = 'error'
+) USING (catalog, edition)"""
+# Of an observation: whether its column is one of `couplings`, not a name of the recipe's own.
+IS_PUBLISHED = f'"column" IN ({", ".join(map(literal, quantities()))})'
+
+# Past these, a page is no longer read, and a browser is slow to open it.
+MOST_FINDINGS = 500
+MOST_SERIES = 24
+
+
+@dataclass(frozen=True)
+class Edition:
+    catalog: str
+    edition: str
+    vendor: str
+    title: str
+    is_current: bool
+    position: int
+    document: str
+    sha256: str
+    origin: str | None
+    series: list[str]
+    couplings: int
+    # Values of `couplings`, by the strongest cross-check that they passed.
+    exact: int
+    trend: int
+    nothing: int
+    recognised: int
+    errors: int
+    warnings: int
+    answered: int
+
+
+@dataclass(frozen=True)
+class Series:
+    edition: Edition
+    name: str
+    couplings: list[Row]
+    # By (size, column), the severity of the worst finding that names the value.
+    flagged: dict[tuple[str, str], str]
+    in_detail: bool
+
+    @property
+    def title(self) -> str:
+        older = "" if self.edition.is_current else f" ({self.edition.edition})"
+        return f"{self.edition.vendor} {self.name}{older}"
+
+
+def reported_editions(database: Database, findings: list[Row]) -> list[Edition]:
+    """Those with errors first."""
+    rows = database.sql(f"""
+        SELECT * EXCLUDE (series, couplings, exact, trend, nothing, recognised),
+            coalesce(series, []) AS series, coalesce(COLUMNS(['couplings', 'exact', 'trend',
+            'nothing', 'recognised']), 0)
+        FROM editions {IN_SCOPE}
+        LEFT JOIN (
+            SELECT catalog, edition, list(series ORDER BY rowid) AS series, sum(sizes) AS couplings
+            FROM selection_rules GROUP BY ALL
+        ) USING (catalog, edition)
+        LEFT JOIN (
+            SELECT catalog, edition, count_if(recognised AND text IS NOT NULL) AS recognised,
+                count_if(published = 'exact') AS exact, count_if(published = 'trend') AS trend,
+                count_if(published = 'nothing') AS nothing
+            FROM (SELECT *, if({IS_PUBLISHED}, confirmed_by, NULL) AS published
+                  FROM observation_history)
+            GROUP BY ALL
+        ) USING (catalog, edition)
+        ORDER BY catalog, position
+    """)
+    counts = Counter(
+        (f["catalog"], f["edition"], "waiver" if f["waiver"] else f["severity"]) for f in findings
+    )
+    editions = [
+        Edition(
+            **row,
+            errors=counts[row["catalog"], row["edition"], "error"],
+            warnings=counts[row["catalog"], row["edition"], "warning"],
+            answered=counts[row["catalog"], row["edition"], "waiver"],
+        )
+        for row in rows
+    ]
+    return sorted(editions, key=lambda edition: not edition.errors)
+
+
+def reported_series(
+    database: Database, editions: list[Edition], findings: list[Row]
+) -> list[Series]:
+    """In the order of `editions`, so that those with errors are the first to get their detail."""
+    couplings: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
+    for row in database.sql(f"SELECT c.* FROM coupling_history c {IN_SCOPE} ORDER BY c.rowid"):
+        couplings[row["catalog"], row["edition"], row["series"]].append(row)
+    flagged: dict[tuple[str, str, str], dict[tuple[str, str], str]] = defaultdict(dict)
+    for f in findings:
+        if f["severity"] != "info" or (f["waiver"] and f["check"] != "correction"):
+            values = flagged[f["catalog"], f["edition"], f["series"]]
+            values.setdefault((f["size"], f["column"]), f["severity"])
+    keys = [(e, (e.catalog, e.edition, name)) for e in editions for name in e.series]
+    return [
+        Series(edition, key[2], couplings[key], flagged[key], place < MOST_SERIES)
+        for place, (edition, key) in enumerate(keys)
+    ]
