@@ -1,0 +1,139 @@
+"""From failed comparisons to the cells at fault: one finding for each bad cell.
+
+A suspect is given the value that a failed comparison asks for, and all comparisons that read it
+are weighed again. The cell whose change mends the most, and breaks the least, is blamed.
+"""
+
+from dataclasses import dataclass
+from math import floor, isnan, log, log1p, log10
+
+from couplingdb.extract.records import Finding, Severity, finding_at
+from couplingdb.validate.comparison import Comparison, number
+from couplingdb.validate.series import Cell
+
+Test = tuple[Comparison, int]
+
+# A dropped or doubled digit gives five- to twentyfold. Nothing moves a rating a fourfold step,
+# but stiffnesses and misalignment limits do jump between designs.
+_SLIP_IN_RATING = log(4)
+_SLIP_ELSEWHERE = log(7)
+_RATINGS = ("torque_", "power_rating", "speed_max", "bore_max")
+_MOST_EVIDENCE = 3
+
+
+@dataclass(frozen=True)
+class _Suspicion:
+    cell: Cell
+    gain: float
+    # The failed tests that read the cell, and those of them that its change would mend.
+    failed: list[Test]
+    mended: list[Test]
+
+
+def blame(comparisons: list[Comparison]) -> dict[Cell, Finding]:
+    failed = [(comparison, row) for comparison in comparisons for row in comparison.failed]
+    suspects = dict.fromkeys(cell for comparison, row in failed for cell in comparison.cells(row))
+    suspicions = [_weigh(cell, tests_of(cell, comparisons)) for cell in suspects]
+    findings: dict[Cell, Finding] = {}
+    explained: set[Test] = set()
+    for suspicion in sorted(suspicions, key=lambda s: -round(s.gain, 3)):
+        open_ = [test for test in suspicion.failed if test not in explained]
+        is_law = any(not comparison.learned for comparison, _ in open_)
+        if is_law or (suspicion.gain > 0 and not explained.issuperset(suspicion.mended)):
+            findings[suspicion.cell] = _finding(suspicion.cell, open_)
+            explained.update(open_)
+    return findings
+
+
+def tests_of(cell: Cell, comparisons: list[Comparison]) -> list[Test]:
+    return list(
+        dict.fromkeys(
+            (comparison, row)
+            for comparison in comparisons
+            for operand in comparison.operands
+            if cell in operand.all_cells
+            for row, cells in enumerate(operand.cells)
+            if cell in cells
+        )
+    )
+
+
+def _weigh(cell: Cell, tests: list[Test]) -> _Suspicion:
+    tests = [(c, row) for c, row in tests if not isnan(c.miss[row])]
+    failed = [(c, row) for c, row in tests if row in c.failed]
+    before = sum(_cost(c.miss[row], c.tolerance[row]) for c, row in tests)
+    best = _Suspicion(cell, -1e9, failed, [])
+    for comparison, at in _sharpest(failed)[:_MOST_EVIDENCE]:
+        if (value := comparison.solve(at, cell)) is not None:
+            after = {(c, row): c.miss_if(row, cell, value) for c, row in tests}
+            gain = before - sum(_cost(miss, c.tolerance[row]) for (c, row), miss in after.items())
+            mended = [(c, row) for c, row in failed if abs(after[c, row]) <= c.tolerance[row]]
+            if gain > best.gain:
+                best = _Suspicion(cell, gain, failed, mended)
+    return best
+
+
+def _cost(miss: float, tolerance: float) -> float:
+    """Grows slowly, so that no single comparison outvotes all the others."""
+    return log1p(min(2 * abs(miss) / max(tolerance, 0.01), 1e3) ** 2) if abs(miss) >= 0 else 14
+
+
+def _sharpest(tests: list[Test]) -> list[Test]:
+    """One row of each comparison: laws that give a value first, mere limits last."""
+    rows = dict(reversed(tests)).items()
+    return sorted(rows, key=lambda t: (not t[0].predicts(t[1]), t[0].learned, t[0].tolerance[t[1]]))
+
+
+def _finding(cell: Cell, tests: list[Test]) -> Finding:
+    tests = _sharpest(tests)
+    broken = [(c, row) for c, row in tests if c.severity(row) == "error"]
+    expected = estimate(cell, tests)
+    severity: Severity = "error" if broken or _is_slip(cell, expected, tests) else "warning"
+    evidence = list(dict.fromkeys([*broken[:1], *tests]))[:_MOST_EVIDENCE]
+    reasons = [f"{c.check}: {c.explain(row)}" for c, row in evidence]
+    doubt = f"about {quantity(cell, expected)} is expected" if expected else "it does not fit"
+    feeds = {
+        operand.name
+        for c, row in evidence
+        for operand in c.operands
+        if cell in operand.cells[row] and operand.name != cell.first.column
+    }
+    message = f"{reading(cell)}, but {doubt}. {'. '.join(reasons)}.{reach(cell, feeds)}"
+    return finding_at(cell.first, severity, evidence[0][0].check, message, expected)
+
+
+def estimate(cell: Cell, tests: list[Test]) -> float | None:
+    """The value that the sharpest of these tests asks for, to the printed precision."""
+    for comparison, row in _sharpest(tests):
+        if comparison.predicts(row) and (value := comparison.solve(row, cell)):
+            digits = 4 if comparison.tolerance[row] < 0.02 else 3
+            return round(value, digits - 1 - floor(log10(value)))
+    return None
+
+
+def _is_slip(cell: Cell, expected: float | None, tests: list[Test]) -> bool:
+    value, (comparison, row) = cell.first.value, tests[0]
+    if not expected or not value or value < 0:
+        return False
+    is_rating = (cell.first.column or "").startswith(_RATINGS)
+    clear = abs(comparison.miss[row]) > 1.5 * comparison.tolerance[row]
+    return clear and abs(log(value / expected)) > (
+        _SLIP_IN_RATING if is_rating else _SLIP_ELSEWHERE
+    )
+
+
+def quantity(cell: Cell, value: float) -> str:
+    return f"{number(value)} {cell.first.value_unit or ''}".strip()
+
+
+def reading(cell: Cell) -> str:
+    verb = "is corrected to" if cell.first.status == "corrected" else "reads as"
+    return f"`{cell.first.text}` {verb} {quantity(cell, cell.first.value or 0)}"
+
+
+def reach(cell: Cell, feeds: set[str]) -> str:
+    """What else depends on a cell."""
+    others = [f"{o.series} {o.size}" for o in cell.observations[1:]]
+    return (f" It feeds {', '.join(sorted(feeds))}." if feeds else "") + (
+        f" The cell also serves {', '.join(others)}." if others else ""
+    )
