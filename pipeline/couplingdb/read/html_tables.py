@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from html.parser import HTMLParser
 
 from couplingdb.read.files import check_cell_count
-from couplingdb.read.markup import lowered, raised, tidy
+from couplingdb.read.markup import lowered, raised, without_latex
 from couplingdb.read.model import Cell, Document, Location, Passage, Table
 from couplingdb.read.rows import caption, row_passages, split_tables
 
@@ -98,7 +98,7 @@ class _Parser(HTMLParser):
 
     def end_block(self) -> None:
         """The text so far goes to the open cell, or else it is running text."""
-        text, self.text = tidy(self.text), ""
+        text, self.text = without_latex(self.text), ""
         if self.open_tables and self.open_tables[-1].in_cell:
             row = self.open_tables[-1].rows[-1]
             row[-1] = replace(row[-1], text=text)

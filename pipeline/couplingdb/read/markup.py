@@ -24,13 +24,18 @@ def lowered(text: str) -> str:
 
 def plain(text: str) -> str:
     """Cell text as read/model.py describes it."""
-    if re.search(r"[<>$_^*&\\]", text):
+    if re.search(r"[<*&]", text):
         text = re.sub(r"<br ?/?>", "\n", text, flags=re.I)
         text = re.sub(r" ?<sup>([^<]*)</sup>", lambda tag: raised(tag[1]), text, flags=re.I)
         text = re.sub(r" ?<sub>([^<]*)</sub>", lambda tag: lowered(tag[1]), text, flags=re.I)
         text = re.sub(r"\*\*(\S[^*]*)\*\*", r"\1", _FORMATTING.sub("", text))
-        text = re.sub(r"\${1,2}([^$]+)\${1,2}", lambda math: _latex(math[1]), text)
-        text = re.sub(r"&#?\w{1,30};", lambda entity: html.unescape(entity[0]), _scripts(text))
+        text = re.sub(r"&#?\w{1,30};", lambda entity: html.unescape(entity[0]), text)
+    return without_latex(text)
+
+
+def without_latex(text: str) -> str:
+    if re.search(r"[${\\]", text):
+        text = _scripts(re.sub(r"\${1,2}([^$]+)\${1,2}", lambda math: _latex(math[1]), text))
     return tidy(text)
 
 

@@ -85,9 +85,13 @@ def _belongs(row: list[Cell], only: Cell, block: _Block) -> bool:
 
 def _continues(block: _Block, row: list[Cell], after_blank: bool, text_lines: int) -> bool:
     if text_lines:
-        same_shape = block.has_data and is_data(row) and len(row) == len(block.rows[-1])
-        return same_shape and text_lines <= _PAGE_BREAK_LINES
+        as_wide = abs(_end(row) - _end(block.rows[-1])) <= 1 and len(row) == len(block.rows[-1])
+        return as_wide and block.has_data and is_data(row) and text_lines <= _PAGE_BREAK_LINES
     return not (after_blank and block.has_data) or is_data(row)
+
+
+def _end(row: list[Cell]) -> int:
+    return max(cell.col for cell in row if cell.text)
 
 
 def _table(block: _Block) -> Table:
