@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from couplingdb.cli import curate, editions, query, tables
+from couplingdb.cli import audit, curate, editions, query, tables
 from couplingdb.cli.findings import say_findings
 from couplingdb.cli.output import say, wrap
 from couplingdb.errors import InputError, ValidationError
@@ -25,6 +25,7 @@ for command in (
     query.sql,
     curate.init,
     curate.build,
+    audit.audit,
     tables.tables,
     curate.extract,
     editions.refresh,

@@ -1,0 +1,28 @@
+"""Data Docs as one offline page.
+
+Great Expectations renders the results. Its own page around them loads scripts, styles and a logo
+from the web, so ours takes that page's place.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from great_expectations.core import ExpectationSuiteValidationResult
+from great_expectations.render.renderer import ValidationResultsColumnSectionRenderer
+from great_expectations.render.view import DefaultJinjaView
+
+from couplingdb.plaintext import printable
+
+
+def write_data_docs(
+    results: list[ExpectationSuiteValidationResult], rows: list[dict[str, Any]], folder: Path
+) -> None:
+    view = DefaultJinjaView(custom_views_directory=Path(__file__).parent)
+    renderer = ValidationResultsColumnSectionRenderer()
+    suites = [
+        (result, renderer.render(result.results).to_json_dict()["content_blocks"][1:])
+        for result in sorted(results, key=lambda result: bool(result.success))
+    ]
+    page = view.env.get_template("audit_docs.html").render(suites=suites, rows=rows)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "index.html").write_text(printable(page), encoding="utf-8")
