@@ -14,6 +14,10 @@ def read_document(file: Path | str, options: ReadOptions | None = None) -> Docum
         from couplingdb.read.pdf import read_pdf
 
         return read_pdf(path, options or ReadOptions())
+    if format is Format.IMAGE:
+        from couplingdb.read.ocr import read_image
+
+        return read_image(path, options or ReadOptions())
     if format is Format.WORKBOOK:
         from couplingdb.read.rows import document_from_sheets
         from couplingdb.read.workbook import read_workbook

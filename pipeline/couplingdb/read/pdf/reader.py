@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import pypdfium2 as pdfium
-
 from couplingdb.errors import InputError
 from couplingdb.read.layout import join_pages, may_follow_on, may_run_on
 from couplingdb.read.limits import MAX_CELLS
 from couplingdb.read.model import Cell, Document, Location, Passage, ReadOptions, Table
-from couplingdb.read.pdf.characters import page_text
+from couplingdb.read.ocr.layer import text_layer
+from couplingdb.read.ocr.sources import recognise_pdf
 from couplingdb.read.pdf.file import open_pdf
 from couplingdb.read.pdf.page import View, page_views
 from couplingdb.read.pdf.workers import Job, T, map_pages
@@ -19,28 +18,14 @@ from couplingdb.read.pdf.workers import Job, T, map_pages
 def read_pages(path: Path, options: ReadOptions) -> Document:
     with open_pdf(path) as document:
         numbers = range(1, len(document) + 1)
-    texts = dict(sorted(_each_page(_text_layer, path, numbers, "Reading pages", options)))
-    warnings = _without_text(
-        path, [number for number, text in texts.items() if text is None], texts
-    )
-    readable = {number: text for number, text in texts.items() if text}
-    views = _find_tables(path, readable, options)
-    passages = tuple(Passage(text or "", Location(page=number)) for number, text in texts.items())
-    return Document(path.name, tuple(_joined(views)), passages, warnings)
-
-
-def _text_layer(page: pdfium.PdfPage, number: int) -> str | None:
-    """The page's text, or None if something is printed on it but no text."""
-    text = page_text(page).strip()
-    return text or (None if pdfium.raw.FPDFPage_CountObjects(page) else "")
-
-
-def _without_text(path: Path, numbers: list[int], texts: dict[int, str | None]) -> tuple[str, ...]:
-    """The one place that deals with pages that have no text layer."""
-    if not any(texts.values()):
-        cause = "no page has a text layer" if numbers else "every page is empty"
-        raise InputError(f"{path.name}: {cause}")
-    return tuple(f"page {number} has no text layer and was not read" for number in numbers)
+    layers = dict(sorted(_each_page(text_layer, path, numbers, "Reading pages", options)))
+    found = recognise_pdf(path, layers, options)
+    scans = {scan.page.number: scan for scan in found.scans}
+    texts = {n: scans[n].text if n in scans else layer.text for n, layer in layers.items()}
+    readable = {number: text for number, text in texts.items() if text and number not in scans}
+    views = _find_tables(path, readable, options) | {n: [scan.view()] for n, scan in scans.items()}
+    passages = tuple(Passage(text, Location(page=number)) for number, text in texts.items())
+    return Document(path.name, tuple(joined_tables(views)), passages, found.warnings, found.stored)
 
 
 def _each_page(
@@ -90,7 +75,7 @@ def _neighbours(number: int, views: dict[int, list[View]], wanted: set[int]) -> 
         yield number - 1
 
 
-def _joined(views: dict[int, list[View]]) -> list[Table]:
+def joined_tables(views: dict[int, list[View]]) -> list[Table]:
     """Join each direction's tables across pages, and give boxes as the pages are displayed."""
     tables = []
     for turns in range(4):

@@ -1,0 +1,126 @@
+"""A picture of a page into ink and background, straightened, with its rules taken out."""
+
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[Any]
+
+# Ink runs from 0 to 255. Hairlines are fainter than letters.
+INK, FAINT = 105, 50
+# In pixels at 300 dpi: wider than any stroke of a letter, and about a row of small print.
+STROKE, ROW = 13, 40
+STEEPEST_SKEW = 5.0
+
+
+def separate(grey: Pixels) -> tuple[Pixels, Pixels]:
+    """The ink, be it dark on light or light on dark, and the paper and shading behind it."""
+    smooth = cv2.GaussianBlur(grey, (3, 3), 0)
+    light = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _rectangle(STROKE, STROKE))
+    dark = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, _rectangle(STROKE, STROKE))
+    reverse = _reversed_panels(smooth)
+    ground = np.where(reverse, dark, light)
+    contrast = np.where(reverse, cv2.subtract(grey, dark), cv2.subtract(light, grey))
+    reach = np.maximum(np.where(reverse, 255 - dark, light), 96)
+    return cv2.divide(contrast, reach, scale=255), ground
+
+
+def _reversed_panels(grey: Pixels) -> Pixels:
+    """Where the page is dark and printed in a lighter colour, as header rows often are."""
+    dark = (grey < 0.66 * np.percentile(grey[::8, ::8], 90)).astype(np.uint8)
+    solid = _opened(dark, ROW / 2, ROW / 2) | _opened(dark, 2 * ROW, ROW / 3)
+    if not solid.any():
+        return solid > 0
+    panels = touched(solid, dark)
+    # A hole with no room for bare paper is a letter.
+    panels = 1 - touched(_opened(1 - dark, STROKE, STROKE), 1 - panels)
+    panels = cv2.morphologyEx(panels, cv2.MORPH_CLOSE, _rectangle(STROKE, STROKE))
+    boxes, labels = pieces(_opened(panels, ROW / 2, ROW / 2))
+    is_reversed = [False]
+    for number, (left, top, right, bottom) in enumerate(boxes, 1):
+        tones = grey[top:bottom, left:right][labels[top:bottom, left:right] == number]
+        darkest, usual, lightest = np.percentile(tones, (2, 50, 98))
+        is_reversed.append(lightest - usual >= usual - darkest)
+    return np.asarray(np.array(is_reversed)[labels])
+
+
+def skew(ink: Pixels) -> float:
+    """The degrees anticlockwise that bring the ink into the sharpest rows and columns."""
+    ys, xs = np.nonzero(ink > INK)
+    if not len(xs):
+        return 0.0
+    chosen = np.random.default_rng(0).integers(len(xs), size=60_000)
+    # Spread within their pixels, or the pixel grid itself would be the sharpest.
+    ys, xs = np.array([ys[chosen], xs[chosen]]) + np.random.default_rng(1).random((2, len(chosen)))
+
+    def sharpness(degrees: float) -> float:
+        slope = np.tan(np.radians(degrees))
+        profiles = (ys - slope * xs, xs + slope * ys)
+        return sum(float((np.bincount((p - p.min()).astype(int)) ** 2).sum()) for p in profiles)
+
+    rough = max(np.arange(-STEEPEST_SKEW, STEEPEST_SKEW + 0.1, 0.2), key=sharpness)
+    best = round(float(max(rough + np.arange(-0.2, 0.2, 0.02), key=sharpness)), 2)
+    return best if abs(best) > 0.03 else 0.0
+
+
+def rotated(grey: Pixels, degrees: float) -> Pixels:
+    height, width = grey.shape
+    turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
+    return cv2.warpAffine(grey, turn, (width, height), None, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE)
+
+
+def pieces(mask: Pixels) -> tuple[Pixels, Pixels]:
+    """Each connected piece's left, top, right and bottom, and a picture of their numbers from 1."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.astype(np.uint8, copy=False))
+    return np.hstack([stats[1:, :2], stats[1:, :2] + stats[1:, 2:4]]), labels
+
+
+def letter_height(ink: Pixels) -> float:
+    """The height of the page's usual digit or capital."""
+    boxes, _ = pieces(ink > INK)
+    widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
+    letters = heights[(heights > 9) & (heights < 3 * ROW) & (widths < 1.5 * heights)]
+    return float(np.percentile(letters, 65)) if len(letters) else ROW / 2
+
+
+def find_rules(ink: Pixels, ground: Pixels, letter: float) -> tuple[Pixels, Pixels]:
+    """The boxes of rules and of the edges of shading, and a mask of the rules' own pixels."""
+    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) > 14
+    # Under a line of blurred letters there is unbroken ink too, but it is not a thin ridge.
+    reach = np.ones((STROKE - 2, 1), np.uint8)
+    across = _opened(cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, reach) > FAINT, 4 * letter, 1)
+    across = touched(across, _opened(ink > FAINT, 4 * letter, 1))
+    shade_across = _opened(edges, 5 * letter, 1)
+    # A short upright is a rule only if it meets one that runs across. Otherwise it is a letter.
+    upright = _opened(ink > FAINT, 1, 1.6 * letter)
+    meets = cv2.dilate(across | shade_across, np.ones((5, 5), np.uint8))
+    down = touched(meets | _opened(upright, 1, 5 * letter), upright)
+    shade_down = touched(shade_across, _opened(edges, 1, 1.6 * letter))
+    boxes = np.vstack([pieces(mask)[0] for mask in (across, down, shade_across, shade_down)])
+    thin = (boxes[:, 2:] - boxes[:, :2]).min(axis=1) < letter
+    return boxes[thin], cv2.dilate(across | down, np.ones((3, 3), np.uint8))
+
+
+def long_lines(mask: Pixels, length: float) -> Pixels:
+    return np.asarray((_opened(mask, length, 1) | _opened(mask, 1, length)) > 0)
+
+
+def _rectangle(width: float, height: float) -> Pixels:
+    return np.ones((int(height) | 1, int(width) | 1), np.uint8)
+
+
+def _opened(mask: Pixels, width: float, height: float) -> Pixels:
+    """The parts of a mask in which a rectangle of this size fits."""
+    rectangle = _rectangle(width, height)
+    return cv2.morphologyEx(mask.astype(np.uint8, copy=False), cv2.MORPH_OPEN, rectangle)
+
+
+def touched(seeds: Pixels, mask: Pixels) -> Pixels:
+    """The pieces of a mask that a seed touches."""
+    count, labels = cv2.connectedComponents(mask)
+    touched = np.zeros(count, np.uint8)
+    touched[labels[seeds > 0]] = 1
+    touched[0] = 0
+    return np.asarray(touched[labels])

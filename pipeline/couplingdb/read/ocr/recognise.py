@@ -1,0 +1,111 @@
+"""A picture of a page into a `Scan`, whichever way up it lies."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from couplingdb.read.layout import Page, Word
+from couplingdb.read.layout.page import turn_box
+from couplingdb.read.layout.text import join
+from couplingdb.read.model import Box
+from couplingdb.read.ocr import ink as picture
+from couplingdb.read.ocr.ink import Pixels
+from couplingdb.read.ocr.runs import Run, find_runs, sideways_text, word_shapes
+from couplingdb.read.ocr.scan import Scan
+from couplingdb.read.ocr.words import legibility, read_run
+
+# Pixels. Pages with other letters are resized, so far as they stay within a sensible size.
+LETTER_HEIGHTS, MOST_PIXELS = (19, 32), 40_000_000
+LEGIBLE, SURELY_UPRIGHT = 0.6, 0.97
+# A photograph or a halftone breaks into more pieces than a page has words.
+MOST_RUNS = 5_000
+
+
+def count_words(glance: Image.Image) -> int:
+    """Roughly, from a grey picture of about 100 dpi, and in a few milliseconds."""
+    grey = np.asarray(glance)
+    edges = cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8)) > 50
+    edges &= ~picture.long_lines(edges, 30)
+    return max(word_shapes(edges, 8), word_shapes(edges.T, 8))
+
+
+def recognise(image: Image.Image, number: int, width: float) -> Scan:
+    """From a grey picture of about 300 dpi, `width` points wide. If illegible, it has no words."""
+    ink, ground, skew = _straightened(np.asarray(image))
+    scale = ink.shape[1] / width
+    letter = picture.letter_height(ink)
+    text = (ink > picture.INK) & ~picture.long_lines(ink > picture.FAINT, 4 * letter)
+    turns = int(word_shapes(text.T, letter) > word_shapes(text, letter))
+    # The second round is for a page that turns out to be upside down.
+    for turns in (turns, turns + 2):  # noqa: B020
+        upright = _turned(ink, turns)
+        letter = picture.letter_height(upright)
+        rules, ruled = picture.find_rules(upright, _turned(ground, turns), letter)
+        sideways = sideways_text(upright * (1 - ruled), letter)
+        runs, drawn = find_runs(upright * (1 - sideways), rules, ruled, letter)
+        legible, upside_down = _legible(runs, letter)
+        if not upside_down:
+            break
+    if not legible or len(runs) > MOST_RUNS:
+        return Scan(Page(number, width, width * image.height / image.width, ()), 0, 0.0)
+    words = [word for run in runs for word in read_run(run, letter)]
+    words += _sideways_words(upright * (1 - ruled) * sideways, letter)
+    page = Page(
+        number,
+        round(upright.shape[1] / scale, 1),
+        round(upright.shape[0] / scale, 1),
+        [_placed(word, _points(word.box, scale)) for word in words],
+        rules=[_points(box, scale) for box in rules],
+        strokes=[_points(box, scale) for box in drawn],
+    )
+    return Scan(page, turns, skew)
+
+
+def _straightened(grey: Pixels) -> tuple[Pixels, Pixels, float]:
+    ink, ground = picture.separate(grey)
+    skew, letter = picture.skew(ink), picture.letter_height(ink)
+    zoom = min(np.clip(letter, *LETTER_HEIGHTS) / letter, (MOST_PIXELS / grey.size) ** 0.5)
+    if skew or zoom != 1:
+        method = cv2.INTER_CUBIC if zoom > 1 else cv2.INTER_AREA
+        grey = cv2.resize(grey, None, fx=zoom, fy=zoom, interpolation=method)
+        ink, ground = picture.separate(picture.rotated(grey, skew))
+    return ink, ground, skew
+
+
+def _turned(pixels: Pixels, turns: int) -> Pixels:
+    return np.ascontiguousarray(np.rot90(pixels, -turns))
+
+
+def _legible(runs: list[Run], letter: float) -> tuple[bool, bool]:
+    """Whether a sample of the runs is text, and whether it reads better upside down."""
+    words = [run for run in runs if 3 <= len(run.glyphs) <= 20] or runs
+    sample = words[:: len(words) // 12 + 1]
+    upright = legibility(sample, letter)
+    if upright > SURELY_UPRIGHT:
+        return True, False
+    flipped = legibility([replace(run, ink=_turned(run.ink, 2)) for run in sample], letter)
+    return max(upright, flipped) > LEGIBLE, flipped > max(upright, LEGIBLE)
+
+
+def _sideways_words(ink: Pixels, letter: float) -> Iterator[Word]:
+    """Labels that read from bottom to top, each as one phrase."""
+    if not ink.any():
+        return
+    turned = _turned(ink, 1)
+    for run in find_runs(turned, np.zeros((0, 4)), np.zeros_like(turned), letter)[0]:
+        if words := read_run(run, letter):
+            phrase = join(words)
+            box = turn_box(phrase.box, 3, turned.shape[1], turned.shape[0])
+            yield replace(_placed(phrase, box), turns=1)
+
+
+def _placed(word: Word, box: Box) -> Word:
+    return Word(word.text, *box, confidence=round(word.confidence or 0, 3), turns=word.turns)
+
+
+def _points(box: Iterable[float], scale: float) -> Box:
+    left, top, right, bottom = (round(float(edge) / scale, 1) for edge in box)
+    return (left, top, right, bottom)

@@ -1,0 +1,203 @@
+"""A run of ink into words: read by the model, then held against the ink that they came from."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, replace
+from itertools import groupby
+from statistics import mean, median
+
+import cv2
+import numpy as np
+
+from couplingdb.read.layout import Word
+from couplingdb.read.ocr.engine import Character, read_line
+from couplingdb.read.ocr.runs import Run
+from couplingdb.read.pdf.characters import UNMAPPED
+from couplingdb.read.pdf.words import ASCENT
+
+# The confidence of a reading that the ink or a second reading contradicts, and of no reading.
+CONTRADICTED, UNREADABLE = 0.5, 0.35
+CERTAIN = 0.995
+# Leaving a glyph unread costs as much as a character this many line heights from its glyph.
+SKIPPING = 0.6
+RAISED = str.maketrans("0123456789+-()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾")
+# In font sizes: the height of capitals and of small letters, and the depth of a tail.
+CAPITAL, SMALL, TAIL = 0.71, 0.52, 0.2
+
+
+@dataclass(frozen=True)
+class Glyph:
+    """Letters that touch are one glyph, and ink that was not read is one without text."""
+
+    text: str
+    left: int
+    top: int
+    right: int
+    bottom: int
+    confidence: float
+    spaced: bool
+
+    @property
+    def size(self) -> float:
+        """The font size that its height implies, or 0 for punctuation."""
+        if not re.search(r"[^\W_]|[()\[\]]", self.text):
+            return 0
+        rise = SMALL if re.fullmatch(r"[acegmnopqrsuvwxyz\W]+", self.text) else CAPITAL
+        return (self.bottom - self.top) / (CAPITAL + TAIL if self.is_bracket else rise + self.tail)
+
+    @property
+    def is_bracket(self) -> bool:
+        return bool(re.search(r"[()\[\]]", self.text))
+
+    @property
+    def tail(self) -> float:
+        return TAIL if self.is_bracket or re.search("[gjpqyµçş,;]", self.text) else 0
+
+    @property
+    def baseline(self) -> float:
+        return self.bottom - self.tail * self.size
+
+
+def read_run(run: Run, letter: float) -> list[Word]:
+    """Words with boxes in pixels. Ink that cannot be read is U+FFFD."""
+    left, top, right, bottom = run.box
+    usual = letter / CAPITAL
+    if bottom - top < 0.3 * letter and len(run.glyphs) <= 3:
+        is_dash = right - left > 1.4 * (bottom - top)
+        y = (top + bottom) / 2 - 0.55 * usual
+        return [Word("-", left, y, right, y + usual, confidence=1.0)] if is_dash else []
+    characters = _reading(run, letter)
+    text = _text(characters)
+    if not text or median(c.confidence for c in characters) < UNREADABLE:
+        y = (top + bottom - usual) / 2
+        return [Word(UNMAPPED, left, y, right, y + usual, confidence=0.0)]
+    glyphs = _matched(characters, run)
+    size, baseline = _type(glyphs) or (usual, (top + bottom + letter) / 2)
+    # Digits decide values. Unless all is plain, they are read again at another size and width.
+    fits = _fits(glyphs, size, baseline)
+    plain = fits and all(len(g.text) == 1 and g.confidence > CERTAIN for g in glyphs)
+    again = characters if plain or not _figures(text) else _reading(run, letter, 0.36, 1.25)
+    agreed = _figures(_text(again)) == _figures(text)
+    if not agreed and not fits and _text(again) and _fits(_matched(again, run), size, baseline):
+        glyphs = _matched(again, run)
+    y = baseline - ASCENT * size
+    words = []
+    for word in _split(glyphs, size):
+        spelled = _spelled(word, size, baseline)
+        confidence = min(glyph.confidence for glyph in word)
+        if re.search(r"\d", spelled) and not (agreed and _fits(word, size, baseline)):
+            confidence = min(confidence, CONTRADICTED)
+        start, end = word[0].left - 0.04 * size, word[-1].right + 0.04 * size
+        words.append(Word(spelled, start, y, end, y + size, confidence=confidence))
+    return words
+
+
+def legibility(runs: list[Run], letter: float) -> float:
+    """How sure the model is of these runs on average, from 0 to 1."""
+    readings = ([c.confidence for c in _reading(run, letter)] or [0.0] for run in runs)
+    return sum(map(mean, readings)) / max(len(runs), 1)
+
+
+def _reading(run: Run, letter: float, margin: float = 0.2, stretch: float = 1) -> list[Character]:
+    height = run.ink.shape[0]
+    line = max(height, letter)
+    above, beside = round((line - height) / 2 + margin * line), round(0.3 * line)
+    ink = cv2.normalize(np.pad(run.ink, ((above,), (beside,))), None, 0, 255, cv2.NORM_MINMAX)
+    return [replace(c, x=c.x + run.box[0] - beside) for c in read_line(ink, stretch)]
+
+
+def _text(characters: list[Character]) -> str:
+    return "".join(character.text for character in characters).strip()
+
+
+def _figures(text: str) -> list[str]:
+    return re.findall(r"[-+]?[\d.,/]*\d", unicodedata.normalize("NFKC", text).replace(" ", ""))
+
+
+def _matched(characters: list[Character], run: Run) -> list[Glyph]:
+    printed = [i for i, character in enumerate(characters) if character.text != " "]
+    owners = _owners([characters[i].x for i in printed], run)
+    glyphs = []
+    for number, (left, top, right, bottom) in enumerate(run.glyphs.tolist()):
+        own = [i for i, owner in zip(printed, owners, strict=True) if owner == number]
+        text = _text(characters[own[0] : own[-1] + 1]) if own else ""
+        confidence = min((characters[i].confidence for i in own), default=1.0)
+        spaced = bool(own) and own[0] > 0 and characters[own[0] - 1].text == " "
+        glyphs.append(Glyph(text, left, top, right, bottom, confidence, spaced))
+    return glyphs
+
+
+def _owners(xs: list[float], run: Run) -> list[int]:
+    """The glyph of each character: in order, near it, and if possible one to each."""
+    left, _, right, _ = run.glyphs.T / run.ink.shape[0]
+    steps = np.arange(len(left)) - np.arange(len(left))[:, None]
+    sharing = np.clip(1.3 - (right - left), 0.2, None)
+    moves = np.select([steps > 0, steps == 0], [SKIPPING * (steps - 1), sharing], np.inf)
+    costs, trail = SKIPPING * steps[0], []
+    for index, x in enumerate(np.array(xs) / run.ink.shape[0]):
+        if index:
+            trail.append((costs[:, None] + moves).argmin(axis=0))
+            costs = (costs[:, None] + moves).min(axis=0)
+        costs = costs + np.maximum(np.maximum(left - x, x - right), 0)
+    owners = [int((costs + SKIPPING * steps[:, -1]).argmin())]
+    for before in reversed(trail):
+        owners.insert(0, int(before[owners[0]]))
+    return owners
+
+
+def _type(glyphs: list[Glyph]) -> tuple[float, float] | None:
+    """The font size and baseline. The first full-sized glyph is never a script."""
+    sized = [glyph for glyph in glyphs if glyph.size]
+    if not sized:
+        return None
+    largest = max(glyph.size for glyph in sized[:3])
+    first = next(glyph for glyph in sized if glyph.size > 0.8 * largest)
+    level = [glyph for glyph in sized if abs(glyph.baseline - first.baseline) < 0.1 * first.size]
+    return median(glyph.size for glyph in level), median(glyph.baseline for glyph in level)
+
+
+def _split(glyphs: list[Glyph], size: float) -> list[list[Glyph]]:
+    """The model drops and invents spaces, so the gaps have the last word."""
+    words = [[glyphs[0]]]
+    for glyph in glyphs[1:]:
+        last = words[-1][-1]
+        gap = (glyph.left - last.right) / size
+        # A 1 is as wide as other digits, but its ink is not.
+        gap -= 0.08 * (last.text.endswith("1") + glyph.text.startswith("1"))
+        if glyph.text and gap > (0.14 if glyph.spaced else 0.27):
+            words.append([])
+        words[-1].append(glyph)
+    return [word for word in words if any(glyph.text for glyph in word)]
+
+
+def _spelled(word: list[Glyph], size: float, baseline: float) -> str:
+    """With superscripts and subscripts as the ink's position shows them."""
+
+    def script(glyph: Glyph) -> int:
+        if glyph.text in "-+":
+            return int(baseline - (glyph.top + glyph.bottom) / 2 > 0.5 * size)
+        rise = (baseline - glyph.baseline) / size if glyph.size else 0
+        return 1 if rise > 0.22 else -1 if rise < -0.13 else 0
+
+    spelled = ""
+    for level, glyphs in groupby((glyph for glyph in word if glyph.text), script):
+        text = "".join(glyph.text for glyph in glyphs)
+        if level == -1 and spelled and not spelled[-1].isdigit():
+            text = "_" + unicodedata.normalize("NFKC", text)
+        if level == 1 and text in ("o", "O", "0") and not spelled.endswith("10"):
+            text = "°"
+        spelled += text.translate(RAISED) if level == 1 else text
+    if spelled in ("0", "O", "o") and word[0].size:
+        # Alone, only the width tells them apart.
+        return "O" if word[0].right - word[0].left > 0.8 * (word[0].bottom - word[0].top) else "0"
+    return spelled
+
+
+def _fits(word: list[Glyph], size: float, baseline: float) -> bool:
+    """Whether the ink of a number has the digits and the marks that were read, and no others."""
+    text = "".join(glyph.text for glyph in word)
+    marks = [g for g in word if g.top > baseline - 0.25 * size]
+    printed = "".join("," if g.bottom > baseline + 0.05 * size else "." for g in marks)
+    # A mark that touches a digit cannot be seen apart.
+    read = iter(re.findall("[.,]", text))
+    return len(word) <= len(text) and all(mark in read for mark in printed)
