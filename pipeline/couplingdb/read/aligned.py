@@ -11,6 +11,9 @@ from couplingdb.read.model import Cell, Location, Table
 WIDTH, SIZE, PITCH = 6.0, 10.0, 12.0
 _COLUMN_GAP = re.compile(r"\S {2,}\S")
 _RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{5}[-=_+─═ ]*")
+# A converter may set an exponent on a line of its own, over the hole that it leaves in its unit.
+_EXPONENT = re.compile(r"^(-?[1-4])\n(.*?(?:m|in))(?: (?=[])/])|$)", re.MULTILINE)
+_RAISED = str.maketrans("-1234", "⁻¹²³⁴")
 
 
 def find_aligned_tables(lines: Sequence[str]) -> list[Table]:
@@ -18,7 +21,7 @@ def find_aligned_tables(lines: Sequence[str]) -> list[Table]:
     starts, pages = [], []
     for number, (start, text) in enumerate(_pages(lines), 1):
         starts.append(start)
-        if sum(bool(_COLUMN_GAP.search(line)) for line in text) > 0:
+        if any(map(_COLUMN_GAP.search, text)):
             pages.append(find_tables(_page(number, text)))
     return [
         replace(table, cells=tuple(_located(cell, starts) for cell in table.cells))
@@ -48,11 +51,12 @@ def _page(number: int, lines: Sequence[str]) -> Page:
                 rules.append((left, top + SIZE / 2, right, top + SIZE / 2))
             else:
                 words.append(Word(match[0], left, top, right, top + SIZE, WIDTH))
-    return Page(number, max(map(len, lines)) * WIDTH, len(lines) * PITCH, words, rules)
+    return Page(number, max(map(len, lines)) * WIDTH, len(lines) * PITCH, words, rules, typed=True)
 
 
 def _located(cell: Cell, starts: Sequence[int]) -> Cell:
     page, box = cell.location.page, cell.location.box
     assert page and box
     line = starts[page - 1] + round(box[1] / PITCH)
-    return replace(cell, location=Location(line=line, column=1 + round(box[0] / WIDTH)))
+    text = _EXPONENT.sub(lambda found: found[2] + found[1].translate(_RAISED), cell.text)
+    return replace(cell, text=text, location=Location(line=line, column=1 + round(box[0] / WIDTH)))

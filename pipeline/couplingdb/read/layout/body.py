@@ -32,6 +32,11 @@ def body_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[B
             _merge_centred(single, rows, levels, x, rules)
     blocks = [block for block in blocks if block.phrases]
     _merge_across(blocks, levels, columns, rules)
+    # A merged cell on a line of its own leaves behind a row that holds nothing else.
+    used = sorted({block.first_row for block in blocks})
+    for block in blocks:
+        block.first_row = bisect_left(used, block.first_row)
+        block.last_row = bisect_left(used, block.last_row + 1) - 1
     return blocks
 
 

@@ -55,6 +55,7 @@ class PageTables:
     before: tuple[Line, ...]
     after: tuple[Line, ...]
     rules: Rules
+    typed: bool
 
 
 def find_tables(page: Page) -> PageTables:
@@ -67,7 +68,9 @@ def find_tables(page: Page) -> PageTables:
     bottom = max((fragment.box[3] for fragment in found), default=0)
     before = to_lines(phrase for phrase in pool if phrase.y < top)
     after = to_lines(phrase for phrase in pool if phrase.y > bottom)
-    return PageTables(page.number, page.height, fragments, tuple(before), tuple(after), rules)
+    return PageTables(
+        page.number, page.height, fragments, tuple(before), tuple(after), rules, page.typed
+    )
 
 
 def to_cells(blocks: Sequence[Block], page: int, first_row: int = 0) -> list[Cell]:
@@ -93,7 +96,7 @@ def _ruled_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Fragme
             if len(inside) < 2 or _is_drawing(box, inside, page):
                 continue
             lines = grid_lines(box, grid, pool, rules)
-            fragment = to_fragment(lines, rules, page.number)
+            fragment = to_fragment(lines, rules, page)
             if fragment and _fills_grid(fragment, box, grid):
                 _take(pool, lines)
                 yield fragment
@@ -109,7 +112,7 @@ def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Frag
             lines = aligned_lines(seed, pool, rules)
             phrases = phrases_of(lines)
             if len(lines) > 1 and not _is_drawing(bounds(phrases), phrases, page):
-                fragment = to_fragment(lines, rules, page.number)
+                fragment = to_fragment(lines, rules, page)
                 if fragment and _reads_as_table(fragment, lines, rules):
                     _take(pool, lines)
                     yield fragment
@@ -126,7 +129,7 @@ def _take(pool: list[Word], lines: Sequence[Line]) -> None:
     pool[:] = [phrase for phrase in pool if phrase not in taken]
 
 
-def to_fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | None:
+def to_fragment(lines: Sequence[Line], rules: Rules, page: Page | PageTables) -> Fragment | None:
     if len(lines) < 2:
         return None
     left, top, right, bottom = box = bounds(phrases_of(lines))
@@ -139,9 +142,10 @@ def to_fragment(lines: Sequence[Line], rules: Rules, page: int) -> Fragment | No
     columns = find_columns(header, body, rules)
     if len(columns) < 2 or _is_chart(lines):
         return None
-    heads = header_blocks(header, columns, rules) if header else []
+    heads = header_blocks(header, columns, rules, page.typed) if header else []
     depth = max((block.last_row + 1 for block in heads), default=0)
-    cells = to_cells(heads, page) + to_cells(body_blocks(body, columns, rules), page, depth)
+    cells = to_cells(heads, page.number)
+    cells += to_cells(body_blocks(body, columns, rules), page.number, depth)
     return Fragment(tuple(cells), depth, columns, box, lines)
 
 

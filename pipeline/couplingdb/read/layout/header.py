@@ -7,7 +7,7 @@ from statistics import median
 
 from couplingdb.read.layout.columns import Columns
 from couplingdb.read.layout.page import Word, bounds
-from couplingdb.read.layout.rules import Rules, between, crossing, long_rules
+from couplingdb.read.layout.rules import Rules, between, crossing, full_rules
 from couplingdb.read.layout.text import Line, join, phrases_of
 
 SCRIPTS = set("⁰¹²³⁴⁵⁶⁷⁸⁹⁾")
@@ -43,7 +43,7 @@ class Block:
 def header_length(lines: Sequence[Line], rules: Rules) -> int:
     """How many of the lines are header."""
     left, _, right, _ = bounds(phrases_of(lines))
-    cuts = long_rules(rules.across, left, right, 0.9)
+    cuts = full_rules(rules, left, right)
     ruled = [i for i in range(1, len(lines)) if any(lines[i - 1].y < y < lines[i].y for y in cuts)]
     records = [i for i, line in enumerate(lines) if line.is_record]
     if len(records) < 0.25 * sum(len(line) > 1 for line in lines) or not records:
@@ -100,13 +100,15 @@ def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Seque
     return under_rule or (not ruled and line.top - lines[index - 1].bottom > 0.5 * line.size)
 
 
-def header_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[Block]:
+def header_blocks(
+    lines: Sequence[Line], columns: Columns, rules: Rules, typed: bool
+) -> list[Block]:
     """The header's cells."""
     printed = phrases_of(lines)
     phrases = [label for phrase in printed for label in _separated(phrase, printed, columns)]
-    blocks = _stacked(phrases, columns, rules)
-    _spread_groups(blocks, columns, rules)
-    blocks = _without_overlaps(blocks, rules)
+    blocks = _stacked(phrases, columns, rules, typed)
+    _spread_groups(blocks, columns, rules, typed)
+    blocks = _within_rules(blocks, rules)
     _assign_rows(blocks, rules)
     return blocks
 
@@ -118,7 +120,7 @@ def _separated(phrase: Word, header: Sequence[Word], columns: Columns) -> list[W
     if first == last or len(labels) != last - first + 1:
         return [phrase]
     stretched = all(
-        left[-1].space and right[0].left - left[-1].right > left[-1].space + 0.1 * phrase.size
+        left[-1].space and right[0].left - left[-1].right > left[-1].space + 0.15 * phrase.size
         for left, right in pairwise(labels)
     )
     lowest = not any(p.top > phrase.y and first <= columns.at(p.x) <= last for p in header)
@@ -143,7 +145,7 @@ def _ruled_span(phrase: Word, columns: Columns, rules: Rules) -> tuple[int, int]
     return first, last
 
 
-def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules) -> list[Block]:
+def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules, typed: bool) -> list[Block]:
     """Join the lines of each label."""
     spans = {phrase: _ruled_span(phrase, columns, rules) for phrase in phrases}
     for phrase, (first, last) in list(spans.items()):
@@ -155,14 +157,33 @@ def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules) -> list[Bl
     for phrase in sorted(phrases, key=lambda phrase: phrase.top):
         block = Block(*spans[phrase], [phrase])
         above = [other for other in blocks if other.shares_column(block)]
-        last_above = max(above, key=lambda other: other.bottom, default=None)
-        if last_above and _continues(last_above, block, leading, rules, phrases):
-            last_above.phrases.append(phrase)
-            last_above.first_col = min(last_above.first_col, block.first_col)
-            last_above.last_col = max(last_above.last_col, block.last_col)
+        upper = max(above, key=lambda other: other.bottom, default=None)
+        if (
+            upper
+            and _continues(upper, block, leading, rules, phrases)
+            and not _may_be_group(upper, block, spans, typed)
+        ):
+            upper.phrases.append(phrase)
+            upper.first_col = min(upper.first_col, block.first_col)
+            upper.last_col = max(upper.last_col, block.last_col)
         else:
             blocks.append(block)
     return blocks
+
+
+def _may_be_group(
+    upper: Block, lower: Block, spans: dict[Word, tuple[int, int]], typed: bool
+) -> bool:
+    """In a tight header, a short group header looks like the first line of a column's label."""
+    col, size = upper.first_col, upper.phrases[0].size
+    if upper.last_col > col or col == 0 or upper.bottom > min(p.bottom for p in spans) + 0.4 * size:
+        return False
+    beside_group = any(a < b and abs(p.top - upper.top) < 0.3 for p, (a, b) in spans.items())
+    tops = [
+        min((p.top for p, (a, b) in spans.items() if a <= other <= b), default=0)
+        for other in (col - 1, col + 1)
+    ]
+    return typed or (beside_group and all(abs(top - lower.top) < 0.4 * size for top in tops))
 
 
 def _gap(upper: Word, lower: Word) -> float:
@@ -204,9 +225,12 @@ def _continues(
     return close and abs(last.x - phrase.x) < 0.3 * phrase.size and not siblings
 
 
-def _spread_groups(blocks: list[Block], columns: Columns, rules: Rules) -> None:
+def _spread_groups(blocks: list[Block], columns: Columns, rules: Rules, typed: bool) -> None:
     """Widen each group header to the columns that it is underlined for or centred over."""
     for block in sorted(blocks, key=lambda block: (-round(block.bottom), block.first_col)):
+        below = [b for b in blocks if b.shares_column(block) and b.top > block.top]
+        if typed and below and _is_same_label(block, below[0]):
+            continue
         options = _free_spans(block, blocks, columns, rules)
         if options:
             span = _underlined(block, options, columns, rules) or _aligned(
@@ -222,7 +246,9 @@ def _free_spans(
     y = block.phrases[0].y
     others = [other for other in blocks if other is not block]
     under = [other for other in others if other.shares_column(block) and other.top > y]
-    if not under:
+    # A row label, or a line in the middle of a column's label, is no group.
+    in_stub = block.last_col == 0 and block.x < columns.extents[0][1]
+    if not under or in_stub or any(b.top < y and _is_same_label(b, block) for b in others):
         return []
     child = min(under, key=lambda other: other.top)
     underlined = crossing(rules.across, block.phrases[-1].y, child.phrases[0].y, block.x)
@@ -231,6 +257,8 @@ def _free_spans(
     def is_free(col: int) -> bool:
         lower = [b for b in others if b.first_col <= col <= b.last_col and b.bottom > block.top + 1]
         if not lower or any(b.top < block.bottom - 1 for b in lower):
+            return False
+        if any(b.top < block.top and _is_same_label(b, lower[0]) for b in others):
             return False
         if underlined:
             return bool(crossing(rules.across, y, lower[0].phrases[0].y, lower[0].x))
@@ -252,6 +280,11 @@ def _free_spans(
         for end in range(block.last_col, last + 1)
         if start - 1 not in inner and end not in inner
     ]
+
+
+def _is_same_label(upper: Block, lower: Block) -> bool:
+    one_column = upper.first_col == upper.last_col == lower.first_col == lower.last_col
+    return one_column and abs(upper.x - lower.x) < 0.6 * lower.phrases[0].size
 
 
 def _underlined(
@@ -283,7 +316,7 @@ def _aligned(
         else:
             error = abs(block.x - (edges[first] + edges[last + 1]) / 2)
         stub = first == 0 < block.first_col
-        return error / size - 0.15 * min(last - first, 4) - 0.02 * (last - first) + 0.6 * stub
+        return error / size - 0.25 * min(last - first, 4) - 0.02 * (last - first) + 0.8 * stub
 
     return min(options, key=cost)
 
@@ -321,16 +354,16 @@ def _flush_side(blocks: Sequence[Block]) -> str | None:
     return side if votes[side] > 2 * votes["x"] else None
 
 
-def _without_overlaps(blocks: list[Block], rules: Rules) -> list[Block]:
-    """Join the blocks that collide, and those of one column that no rule separates."""
+def _within_rules(blocks: list[Block], rules: Rules) -> list[Block]:
+    """Join the blocks of one ruled cell."""
     kept: list[Block] = []
     for block in sorted(blocks, key=lambda block: block.top):
         above = [other for other in kept if other.shares_column(block)]
         upper = max(above, key=lambda other: other.bottom, default=None)
-        if upper:
-            same = (upper.first_col, upper.last_col) == (block.first_col, block.last_col)
+        if upper and (upper.first_col, upper.last_col) == (block.first_col, block.last_col):
             y, lower_y = upper.phrases[-1].y, block.phrases[0].y
-            if same and not crossing(rules.across, y, lower_y, block.x):
+            walled = any(rule.start < y and lower_y < rule.end for rule in rules.down[1:-1])
+            if walled and not crossing(rules.across, y, lower_y, block.x):
                 upper.phrases += block.phrases
                 continue
         kept.append(block)

@@ -56,6 +56,8 @@ class Page:
     shades: Sequence[Box] = ()
     # Curves and slanted lines, which tell a chart or drawing from a table.
     strokes: Sequence[Box] = ()
+    # Plain text, whose lines sit on a fixed grid, so that the gaps between them say little.
+    typed: bool = False
 
 
 def bounds(words: Iterable[Word]) -> Box:

@@ -6,7 +6,7 @@ from statistics import median
 
 from couplingdb.read.layout.columns import Extent, text_extents, touched, widen
 from couplingdb.read.layout.page import Word, bounds
-from couplingdb.read.layout.rules import SNAP, Rules, between, crossing, long_rules
+from couplingdb.read.layout.rules import SNAP, Rules, between, crossing, full_rules
 from couplingdb.read.layout.text import (
     TABLE_TITLE,
     Line,
@@ -178,14 +178,15 @@ def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> 
     extents = text_extents(body)
     left, right = extents[0][0], extents[-1][1]
     size = median(line.size for line in body)
-    full = long_rules(rules.across, left, right, 0.9)
+    full = full_rules(rules, left, right)
+    widest = max([size, *(_gap(a, b) for a, b in pairwise(body[:3]))]) + 0.8 * size
     count = 0
     top = lines[start].top
     for index in range(start - 1, max(start - HEADER_LINES, 0) - 1, -1):
         line = lines[index]
         headed = any(len(other) > 1 for other in lines[index + 1 : start])
         under_rule = any(line.y < y < lines[index + 1].y for y in full)
-        if top - line.bottom > (1.8 if headed else ROW_GAP) * size or _is_title(
+        if top - line.bottom > (widest if headed else ROW_GAP * size) or _is_title(
             line, extents, size
         ):
             break
@@ -264,7 +265,8 @@ def _page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
 
 def _repeats(left: Sequence[Sequence[Word]], right: Sequence[Sequence[Word]]) -> bool:
     """Whether both sides start with the same label, as two tables side by side do."""
+    stub_end = median(side[0].right for side in left if side)
     return any(
-        a and b and a[0].text == b[0].text and not is_value(a[0].text)
+        a and b and a[0].text == b[0].text and a[0].left < stub_end and not is_value(a[0].text)
         for a, b in zip(left[:4], right[:4], strict=True)
     )

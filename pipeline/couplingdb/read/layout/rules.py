@@ -79,6 +79,12 @@ def long_rules(rules: list[Rule], start: float, end: float, share: float) -> lis
     return [at for at, length in covered.items() if length >= share * (end - start)]
 
 
+def full_rules(rules: Rules, left: float, right: float) -> list[float]:
+    """Where horizontal rules run from a table's first column to nearly its end."""
+    from_start = {rule.at for rule in rules.across if rule.start <= left + 3 * SNAP < rule.end}
+    return [at for at in long_rules(rules.across, left, right, 0.9) if at in from_start]
+
+
 def grids(rules: Rules) -> Iterator[Rules]:
     """Each set of lines that touch one another, from the top of the page."""
     groups: dict[int, tuple[list[Rule], list[Rule]]] = {}

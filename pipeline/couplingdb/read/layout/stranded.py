@@ -34,7 +34,7 @@ def under_stranded_header(
     lines = [*moved, *fragment.lines]
     first_row = next((i for i in range(len(foot), len(lines)) if lines[i].is_record), len(foot))
     start = first_row - header_above(lines, first_row, len(lines), rules)
-    whole = to_fragment(lines[start:], rules, page.number)
+    whole = to_fragment(lines[start:], rules, page)
     if not whole or start >= len(foot) or len(whole.columns) > len(fragment.columns) + 2:
         return None
 
