@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from couplingdb.cli import audit, curate, editions, query, tables
+from couplingdb.cli import audit, curate, editions, query, selection, show, tables
 from couplingdb.cli.findings import say_findings
 from couplingdb.cli.output import say, wrap
 from couplingdb.errors import InputError, ValidationError
@@ -22,6 +22,8 @@ app = typer.Typer(
 )
 
 for command in (
+    selection.select,
+    show.show,
     query.sql,
     curate.init,
     curate.build,

@@ -36,3 +36,12 @@ class Duty:
     kind: str | None = None
     # NAME or CATALOG/NAME. Catalogs that it does not name stay at their current edition.
     edition: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ListedDuty:
+    """A row of an equipment list. With `size`, it names the installed size of `duty.series`."""
+
+    tag: str
+    duty: Duty
+    size: str | None = None

@@ -5,7 +5,7 @@ CREATE MACRO _valid(duties) AS TABLE
 SELECT
     d.*,
     s.* EXCLUDE (rules, title),
-    s.rules AS standard,
+    s.rules AS standard_rules,
     s.title AS standard_title,
     d.rules <> 'vendor' AS to_standard,
     t.trip_factor,

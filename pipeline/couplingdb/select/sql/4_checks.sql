@@ -26,7 +26,7 @@ SELECT
     coalesce(axial_mm / axial_max_mm, 0) + coalesce(angular_deg / angular_max_deg, 0)
         + coalesce(radial_mm / radial_limit_mm, 0) AS shares
 FROM _built(duties) p
-LEFT JOIN standard_service_factors f ON f.rules = p.standard AND f.kind = p.kind;
+LEFT JOIN standard_service_factors f ON f.rules = p.standard_rules AND f.kind = p.kind;
 
 CREATE MACRO _figures(duties) AS TABLE
 SELECT

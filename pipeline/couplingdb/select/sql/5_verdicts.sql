@@ -50,7 +50,8 @@ SELECT
         AS unbalance_check_limit_gmm,
     CASE WHEN to_standard AND shaft_mm >= shim_shaft_mm THEN shim_large_mm
          WHEN to_standard AND shaft_mm < shim_shaft_mm THEN shim_small_mm END AS shim_range_mm,
-    CASE WHEN to_standard THEN standard_title ELSE 'vendor' END AS rules,
+    rules,
+    standard_title AS standard,
     nullif(concat_ws(
         ' ',
         CASE large_hubs WHEN 1 THEN 'Needs one large hub.' WHEN 2 THEN 'Needs two large hubs.' END,

@@ -119,13 +119,14 @@ SELECT
     reason.outcome.missing AS missing,
     CASE WHEN reason.outcome.asked THEN reason.working END AS working,
     reason.figure AS figure,
+    k.clause,
     concat_ws(
         '; ',
         CASE WHEN reason.name NOT IN ('spacer', 'lateral_frequency')
-             THEN concat(vendor, ' ', edition, ', ' || source) END,
-        CASE WHEN to_standard THEN concat(standard_title, ', ' || k.clause) END
+             THEN concat(vendor, ' catalog (', edition, ')', ', ' || source) END,
+        standard_title || ', ' || k.clause
     ) AS source
 FROM _listed(duties) l
-LEFT JOIN standard_clauses k ON k.rules = l.standard AND k.subject = l.reason.name
+LEFT JOIN standard_clauses k ON l.to_standard AND k.rules = l.standard_rules AND k.subject = l.reason.name
 WHERE reason.applies
 ORDER BY catalog, edition, series, torque_nominal_nm, size, step;
