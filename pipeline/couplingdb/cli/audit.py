@@ -29,7 +29,8 @@ def audit(format: FormatOption = Format.table, workspace: WorkspaceOption = None
     for row in failed:
         count = f" ({row['unexpected']:,} unexpected)" if row["unexpected"] else ""
         say(wrap(f"failed: {row['table']}: {row['expectation']}{count}", hanging="  "))
-        say(wrap(row["evidence"], "  "))
+        for line in row["evidence"].split("\n"):
+            say(wrap(line, "  ", hanging="    "))
     if failed:
         say(
             f"{len(failed)} of {len(rows)} expectations failed. `couplingdb build` restores the data."

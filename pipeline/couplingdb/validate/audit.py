@@ -42,7 +42,7 @@ def audit(database: Published, docs: Path | str | None = None) -> list[dict[str,
             frame = database.connection.execute(suite.query).df()
         except duckdb.Error as error:
             cause = str(error).split("\n")[0]
-            rows.append(_row(suite, f"can be read for: {suite.topic}", None, False, None, cause))
+            rows.append(_row(suite, f"can be read ({suite.topic})", None, False, None, cause))
             continue
         result: ExpectationSuiteValidationResult = batches.get_batch({"dataframe": frame}).validate(
             gx.ExpectationSuite(f"{suite.table}: {suite.topic}", suite.expectations),
@@ -64,7 +64,7 @@ def _outcome(
     evidence = None
     if places := found.get("partial_unexpected_index_list"):
         names = frame.loc[places, [name for name in suite.key if name in frame]].fillna("").values
-        evidence = "; ".join(
+        evidence = "\n".join(
             f"{' '.join(map(str, filter(None, name)))}: {_text(value, config.kwargs)}"
             for name, value in zip(names, found["partial_unexpected_list"], strict=True)
         )

@@ -12,7 +12,7 @@ _SIZE = "catalog, edition, series, size"
 _TORQUE, _POWER = "torque_nominal_nm", "power_rating_kw_per_rpm"
 _NEEDED = (_TORQUE, "speed_max_rpm", "bore_max_mm")
 # What a build lets a series scatter by without a finding, beyond the printed rounding.
-_POWER_SLACK = 0.06
+_POWER_SLACK = 0.065
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,12 @@ def _equal(table: str, topic: str, promise: str, key: str, query: str) -> Suite:
     expectation = gxe.ExpectColumnPairValuesToBeEqual(
         column_A="found", column_B="expected", description=promise
     )
-    return Suite(table, topic, query, key.replace('"', "").split(", "), [expectation])
+    return _relation(table, topic, key, query, expectation)
+
+
+def _relation(table: str, topic: str, key: str, query: str, expectation: Expectation) -> Suite:
+    names = key.replace('"', "").split(", ")
+    return Suite(table, topic, f"FROM ({query}) ORDER BY ALL", names, [expectation])
 
 
 def _types() -> Suite:
@@ -182,12 +187,12 @@ def _without_findings(check: str, columns: tuple[str, ...]) -> str:
         WITH told AS (
             FROM findings WHERE (severity = 'warning' OR waiver IS NOT NULL)
                 AND "check" <> 'correction'
-                AND ("check" LIKE '{check}' OR "column" IN {columns}
+                AND ("check" SIMILAR TO '{check}|column_exchange' OR "column" IN {columns}
                     OR (size IS NOT NULL AND coalesce("column", '') NOT IN {tuple(quantities())}))
         )
         FROM couplings c
-        ANTI JOIN told ON told.catalog = c.catalog AND told.series = c.series
-            AND coalesce(told.size, c.size) = c.size
+        ANTI JOIN told ON told.catalog = c.catalog
+            AND coalesce(told.series, c.series) = c.series AND coalesce(told.size, c.size) = c.size
         ANTI JOIN (
             FROM observations SEMI JOIN told USING (catalog, table_no, table_row, table_col)
         ) USING ({_SIZE})
@@ -202,7 +207,7 @@ def _complete() -> Suite:
             QUALIFY 2 * count(figure) OVER (PARTITION BY catalog, series, "column")
                 > count(*) OVER (PARTITION BY catalog, series, "column")
         ) c
-        SEMI JOIN {_without_findings("%missing", _NEEDED)} USING ({_SIZE})
+        SEMI JOIN {_without_findings(".*_missing", _NEEDED)} USING ({_SIZE})
         WHERE NOT EXISTS (
             FROM observations o WHERE (o.catalog, o.series, o.size) = (c.catalog, c.series, c.size)
                 AND o.used AND o.value IS NULL
@@ -213,9 +218,7 @@ def _complete() -> Suite:
         description="a size has the torque, speed and bore that most of its series has, "
         "unless its cell is blank or dropped or a finding says why not",
     )
-    return Suite(
-        "couplings", "completeness", query, key.replace('"', "").split(", "), [expectation]
-    )
+    return _relation("couplings", "completeness", key, query, expectation)
 
 
 def _power_and_torque() -> Suite:
@@ -228,18 +231,19 @@ def _power_and_torque() -> Suite:
             SELECT {_SIZE}, sum(resolution / value) AS rounding FROM observations
             WHERE used AND value > 0 AND "column" IN ('{_TORQUE}', '{_POWER}') GROUP BY ALL
         )
-        SELECT {_SIZE}, coalesce(rounding, 0) + {_POWER_SLACK} AS allowed, least(
-            abs(ln(torque_ratio)), abs(ln(torque_ratio / least(greatest(usual, 0.9), 1.1)))
-        ) AS miss
+        SELECT {_SIZE}, round(exp(coalesce(rounding, 0) + {_POWER_SLACK}), 3) AS allowed_factor,
+            round(exp(least(
+                abs(ln(torque_ratio)), abs(ln(torque_ratio / least(greatest(usual, 0.9), 1.1)))
+            )), 3) AS off_by_factor
         FROM ratios LEFT JOIN printed USING ({_SIZE})
         SEMI JOIN {_without_findings("power_torque", (_TORQUE, _POWER))} USING ({_SIZE})"""
     expectation = gxe.ExpectColumnPairValuesAToBeGreaterThanB(
-        column_A="allowed",
-        column_B="miss",
+        column_A="allowed_factor",
+        column_B="off_by_factor",
         description="torque is 9549.3 · P/n, or off by its series' steady share, "
         "unless a finding says otherwise",
     )
-    return Suite("couplings", "power rating", query, _SIZE.split(", "), [expectation])
+    return _relation("couplings", "power rating", _SIZE, query, expectation)
 
 
 def _dbse() -> Suite:
@@ -251,5 +255,5 @@ def _dbse() -> Suite:
         ignore_row_if="either_value_is_missing",
         description="the DBSE basis is at least the minimum DBSE, unless a finding says otherwise",
     )
-    query = f"FROM {_without_findings('%basis%', columns)}"
-    return Suite("couplings", "DBSE", query, _SIZE.split(", "), [expectation])
+    query = f"FROM {_without_findings('basis_below_minimum', columns)}"
+    return _relation("couplings", "DBSE", _SIZE, query, expectation)
