@@ -4,10 +4,11 @@ A suspect is given the value that a failed comparison asks for, and all comparis
 are weighed again. The cell whose change mends the most, and breaks the least, is blamed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import floor, isnan, log, log1p, log10
 
 from couplingdb.extract.records import Finding, Severity, finding_at
+from couplingdb.units import fixed_unit
 from couplingdb.validate.comparison import Comparison, number
 from couplingdb.validate.series import Cell
 
@@ -19,6 +20,7 @@ _SLIP_IN_RATING = log(4)
 _SLIP_ELSEWHERE = log(7)
 _RATINGS = ("torque_", "power_rating", "speed_max", "bore_max")
 _MOST_EVIDENCE = 3
+_SHARP = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class _Suspicion:
 def blame(comparisons: list[Comparison]) -> dict[Cell, Finding]:
     failed = [(comparison, row) for comparison in comparisons for row in comparison.failed]
     suspects = dict.fromkeys(cell for comparison, row in failed for cell in comparison.cells(row))
-    suspicions = [_weigh(cell, tests_of(cell, comparisons)) for cell in suspects]
+    suspicions = [_weigh(cell, _tests_of(cell, comparisons)) for cell in suspects]
     findings: dict[Cell, Finding] = {}
     explained: set[Test] = set()
     for suspicion in sorted(suspicions, key=lambda s: -round(s.gain, 3)):
@@ -45,7 +47,7 @@ def blame(comparisons: list[Comparison]) -> dict[Cell, Finding]:
     return findings
 
 
-def tests_of(cell: Cell, comparisons: list[Comparison]) -> list[Test]:
+def _tests_of(cell: Cell, comparisons: list[Comparison]) -> list[Test]:
     return list(
         dict.fromkeys(
             (comparison, row)
@@ -87,22 +89,26 @@ def _sharpest(tests: list[Test]) -> list[Test]:
 def _finding(cell: Cell, tests: list[Test]) -> Finding:
     tests = _sharpest(tests)
     broken = [(c, row) for c, row in tests if c.severity(row) == "error"]
-    expected = estimate(cell, tests)
+    expected = _estimate(cell, tests)
     severity: Severity = "error" if broken or _is_slip(cell, expected, tests) else "warning"
-    evidence = list(dict.fromkeys([*broken[:1], *tests]))[:_MOST_EVIDENCE]
+    each_check: dict[str, Test] = {}
+    for test in (*broken, *tests):
+        each_check.setdefault(test[0].check, test)
+    evidence = list(each_check.values())[:_MOST_EVIDENCE]
     reasons = [f"{c.check}: {c.explain(row)}" for c, row in evidence]
-    doubt = f"about {quantity(cell, expected)} is expected" if expected else "it does not fit"
+    doubt = f"about {_quantity(cell, expected)} is expected" if expected else "it does not fit"
     feeds = {
         operand.name
         for c, row in evidence
         for operand in c.operands
         if cell in operand.cells[row] and operand.name != cell.first.column
     }
-    message = f"{reading(cell)}, but {doubt}. {'. '.join(reasons)}.{reach(cell, feeds)}"
+    message = f"{reading(cell)}, but {doubt}. {'. '.join(reasons)}."
+    message += (f" It feeds {', '.join(sorted(feeds))}." if feeds else "") + cell.others
     return finding_at(cell.first, severity, evidence[0][0].check, message, expected)
 
 
-def estimate(cell: Cell, tests: list[Test]) -> float | None:
+def _estimate(cell: Cell, tests: list[Test]) -> float | None:
     """The value that the sharpest of these tests asks for, to the printed precision."""
     for comparison, row in _sharpest(tests):
         if comparison.predicts(row) and (value := comparison.solve(row, cell)):
@@ -122,18 +128,20 @@ def _is_slip(cell: Cell, expected: float | None, tests: list[Test]) -> bool:
     )
 
 
-def quantity(cell: Cell, value: float) -> str:
-    return f"{number(value)} {cell.first.value_unit or ''}".strip()
+def _quantity(cell: Cell, value: float) -> str:
+    return f"{number(value)} {fixed_unit(cell.first.column or '')}"
 
 
 def reading(cell: Cell) -> str:
     verb = "is corrected to" if cell.first.status == "corrected" else "reads as"
-    return f"`{cell.first.text}` {verb} {quantity(cell, cell.first.value or 0)}"
+    return f"`{cell.first.text}` {verb} {_quantity(cell, cell.first.value or 0)}"
 
 
-def reach(cell: Cell, feeds: set[str]) -> str:
-    """What else depends on a cell."""
-    others = [f"{o.series} {o.size}" for o in cell.observations[1:]]
-    return (f" It feeds {', '.join(sorted(feeds))}." if feeds else "") + (
-        f" The cell also serves {', '.join(others)}." if others else ""
-    )
+def suggest(finding: Finding, cell: Cell, comparisons: list[Comparison]) -> Finding:
+    """Adds the value of a cell that has none, if the evidence is sharp enough to give one."""
+    tests = [(c, row) for c, row in _tests_of(cell, comparisons) if c.tolerance[row] <= _SHARP]
+    for comparison, row in _sharpest(tests):
+        if expected := _estimate(cell, [(comparison, row)]):
+            hint = f"{comparison.check} suggests about {_quantity(cell, expected)}"
+            return replace(finding, message=f"{finding.message}; {hint}", expected=expected)
+    return finding

@@ -10,7 +10,7 @@ from couplingdb.extract.recipe import Stated
 from couplingdb.validate.comparison import Comparison, figure, log, number, quantile, spread
 from couplingdb.validate.patterns import steady
 from couplingdb.validate.relations import RELATIONS, Relation
-from couplingdb.validate.series import Array, Column, Series, compute, natural, trailing_zeros
+from couplingdb.validate.series import Column, Series, compute, natural, trailing_zeros
 
 # Vendors compute with slightly different constants, and from unrounded figures.
 _SLACK = {"exact": 0.0005, "material": 0.005}
@@ -126,14 +126,10 @@ def _equals(
         return
     operands = [series.columns[read].take(rows) for read in (name, *inputs)]
 
-    def ratio(value: Array, *read: Array) -> Array:
-        stated = [
-            compute(
-                formula, figures | {n: float(v[row]) for n, v in zip(inputs, read, strict=True)}
-            )
-            for row in range(len(value))
-        ]
-        return np.where(value == stated, 1, value / stated)
+    @np.vectorize
+    def ratio(value: float, *read: float) -> float:
+        stated = compute(formula, figures | dict(zip(inputs, read, strict=True)))
+        return 1.0 if value == stated else float(np.divide(value, stated))
 
     def explain(row: int) -> str:
         stated = compute(formula, figures | {o.name: o.values[row] for o in operands[1:]})

@@ -49,9 +49,10 @@ def steady(
     strays = np.abs(actual - usual)
     scatter = float(quantile(strays, 0.8))
     # One size may be the misprint. If no other strays beyond its rounding, none is meant to.
-    exact = (strays > rounding).sum() <= 1 and scatter < 0.005
+    beyond = (strays > 1.1 * rounding + 1e-9).sum()
+    exact = beyond <= 1 and scatter < 0.005
     widened = _SCATTERS * scatter * np.where(at_end, _AT_THE_ENDS, 1)
-    tolerance = rounding + (
+    tolerance = 1.1 * rounding + (
         _SCATTERS * scatter + 1e-9 if exact else np.maximum(widened, _LEAST_FOR_RATIO)
     )
 
@@ -64,7 +65,15 @@ def steady(
 
     target = np.exp(usual)
     yield Comparison(
-        check, operands, function, target, target, tolerance, explain, learned=True, exact=exact
+        check,
+        operands,
+        function,
+        target,
+        target,
+        tolerance,
+        explain,
+        learned=True,
+        exact=exact and not beyond,
     )
 
 

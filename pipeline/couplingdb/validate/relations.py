@@ -90,7 +90,7 @@ _RHO, _G = STEEL_DENSITY, STEEL_SHEAR_MODULUS
 # fmt: off
 RELATIONS = [
     Relation("power_torque", "exact", "torque / (9549.3 · P/n)",
-             lambda T, P_n: T / (9549.3 * P_n), 0.9, 1.1),
+             lambda T, P_n: T / (9549.3 * P_n), 0.95, 1.05),
     Relation("spacer_modulus", "material", "spacer stiffness · 7850 kg/m³ / (inertia · 80 GPa)",
              lambda C_s, J_s: C_s * _RHO / (J_s * _G), 0.8, 1.25),
     # Aluminium and titanium tubes weigh 0.34 and 0.56 of a steel one.

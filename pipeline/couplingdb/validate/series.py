@@ -17,7 +17,7 @@ Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
 
 # Which way each column runs as couplings get larger.
-_GROWTH = {
+GROWTH = {
     "torque_nominal_nm": 1,
     "outer_diameter_mm": 1,
     "bore_max_mm": 1,
@@ -35,6 +35,12 @@ class Cell:
     @property
     def first(self) -> Observation:
         return self.observations[0]
+
+    @property
+    def others(self) -> str:
+        """A sentence to end a finding with, which names only the first coupling."""
+        names = ", ".join(f"{o.series} {o.size}" for o in self.observations[1:])
+        return f" The cell also serves {names}." if names else ""
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,10 @@ class Series:
     @property
     def printed(self) -> dict[str, Column]:
         return {name: c for name, c in self.columns.items() if name not in self.formulas}
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for column in self.printed.values() for row in column.cells for cell in row]
 
     def value_if(self, coupling: Coupling, name: str, changed: Mapping[str, float]) -> float:
         """A printed or derived value, had the `changed` ones been printed."""
@@ -172,7 +182,7 @@ def trailing_zeros(observation: Observation | None, digits: int) -> float:
 def _scale(couplings: list[Coupling]) -> dict[str, float]:
     """Each size's median rank in name and main columns, which one wrong cell cannot move far."""
     ranks = [np.linspace(0, 1, len(couplings))]
-    for name, growth in _GROWTH.items():
+    for name, growth in GROWTH.items():
         values = growth * np.array([c.value(name) for c in couplings], dtype=float)
         if not np.isnan(values).any():
             ranks.append(ranks[0][np.argsort(np.argsort(values, kind="stable"))])
