@@ -12,8 +12,8 @@ WIDTH, SIZE, PITCH = 6.0, 10.0, 12.0
 _COLUMN_GAP = re.compile(r"\S {2,}\S")
 _RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{5}[-=_+─═ ]*")
 # A converter may set an exponent on a line of its own, over the hole that it leaves in its unit.
-_EXPONENT = re.compile(r"^(-?[1-4])\n(.*?(?:m|in))(?: (?=[])/])|$)", re.MULTILINE)
-_RAISED = str.maketrans("-1234", "⁻¹²³⁴")
+_EXPONENT = re.compile(r"^(-?[1-9])\n(.*?(?:m|in|10))(?: +(?=[])/])|$)", re.MULTILINE)
+_RAISED = str.maketrans("-123456789", "⁻¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def find_aligned_tables(lines: Sequence[str]) -> list[Table]:
@@ -45,7 +45,7 @@ def _page(number: int, lines: Sequence[str]) -> Page:
     for index, line in enumerate(lines):
         top = index * PITCH
         is_rule = _RULE.fullmatch(line)
-        for match in re.finditer(r"[^ \t]+", line.expandtabs()):
+        for match in re.finditer(r"[^ \t]+", line.replace("−", "-").expandtabs()):
             left, right = match.start() * WIDTH, match.end() * WIDTH
             if is_rule:
                 rules.append((left, top + SIZE / 2, right, top + SIZE / 2))

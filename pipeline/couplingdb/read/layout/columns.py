@@ -1,16 +1,15 @@
 """A table's columns, from its vertical rules and the gutters between its text."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from couplingdb.read.layout.extents import Extent, extent_of, text_extents, touched
+from couplingdb.read.layout.labels import label_stacks, with_labels
 from couplingdb.read.layout.page import Word
 from couplingdb.read.layout.rules import Rules, between, crossing
 from couplingdb.read.layout.text import Line, is_value, phrases_of
-
-# The left and right end of a column's text.
-Extent = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -18,6 +17,8 @@ class Columns:
     extents: list[Extent]
     # The x between each two neighbours: a rule if there is one, else the middle of the gutter.
     borders: list[float]
+    # Phrases whose column is known better than their position tells.
+    placed: Mapping[Word, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.extents)
@@ -27,6 +28,8 @@ class Columns:
 
     def span(self, phrase: Word) -> tuple[int, int]:
         """The first and last column that a phrase is printed in."""
+        if phrase in self.placed:
+            return (self.placed[phrase],) * 2
         hit = touched(self.extents, phrase)
         return (hit[0], hit[-1]) if len(hit) > 1 else (self.at(phrase.x),) * 2
 
@@ -39,27 +42,6 @@ class Columns:
         return bool(crossing(rules.down, min(low, x) - 1, max(high, x) + 1, y))
 
 
-def touched(extents: Sequence[Extent], phrase: Word) -> range:
-    return _overlapping(extents, (phrase.left, phrase.right))
-
-
-def widen(extents: list[Extent], phrases: Iterable[Word]) -> None:
-    """Let each phrase widen its column or start one. A phrase over several changes nothing."""
-    for phrase in phrases:
-        hit = touched(extents, phrase)
-        if not hit:
-            extents.insert(hit.start, (phrase.left, phrase.right))
-        elif len(hit) == 1:
-            left, right = extents[hit.start]
-            extents[hit.start] = (min(left, phrase.left), max(right, phrase.right))
-
-
-def text_extents(lines: Iterable[Line]) -> list[Extent]:
-    extents: list[Extent] = []
-    widen(extents, phrases_of(sorted(lines, key=len, reverse=True)))
-    return extents
-
-
 def find_columns(header: Sequence[Line], body: Sequence[Line], rules: Rules) -> Columns:
     phrases = phrases_of([*header, *body])
     walls = _walls(phrases, rules)
@@ -67,15 +49,42 @@ def find_columns(header: Sequence[Line], body: Sequence[Line], rules: Rules) -> 
     for low, high in pairwise([float("-inf"), *walls, float("inf")]):
         heads, rows = _strip(header, low, high), _strip(body, low, high)
         found = _without_false_gutters(text_extents(rows), rows, heads, bool(walls))
-        extents += found or ([_extent(phrases_of(heads))] if heads else [])
-    extents = sorted(extents) or [_extent(phrases)]
-    extents = _with_labels(extents, _labels(phrases_of(header), extents, walls), walls)
+        extents += found or ([extent_of(phrases_of(heads))] if heads else [])
+    extents = sorted(extents) or [extent_of(phrases)]
+    extents = with_labels(extents, phrases_of(header), walls)
     borders = []
     for left, right in pairwise(extents):
         middle = (left[1] + right[0]) / 2
         ruled = [wall for wall in walls if sum(left) / 2 < wall < sum(right) / 2]
         borders.append(min(ruled, key=lambda wall: abs(wall - middle), default=middle))
     return Columns(extents, borders)
+
+
+def typed_columns(header: Sequence[Line], body: Sequence[Line], rules: Rules) -> Columns | None:
+    """A converter's text drifts sideways from line to line, but it keeps its order.
+
+    None if neither order nor position tells which label belongs to which values.
+    """
+    columns = find_columns(header, body, rules)
+    values = find_columns([], body, rules)
+    stacks = label_stacks(phrases_of(header))
+    placed = {}
+    if len(stacks) == len(values):
+        placed = {phrase: col for col, stack in enumerate(stacks) for phrase in stack}
+        columns = columns if len(columns) == len(values) else values
+    elif header:
+        labelled = [
+            col
+            for stack in stacks
+            for first, last in [columns.span(stack[0])]
+            for col in range(first, last + 1)
+        ]
+        if len(set(labelled)) < len(labelled) and set(range(1, len(columns))) - set(labelled):
+            return None
+    for line in body:
+        if len(line) == len(columns):
+            placed.update({phrase: col for col, phrase in enumerate(line.phrases)})
+    return replace(columns, placed=placed)
 
 
 def _walls(phrases: Sequence[Word], rules: Rules) -> list[float]:
@@ -102,10 +111,6 @@ def _strip(lines: Sequence[Line], low: float, high: float) -> list[Line]:
         for line in lines
     )
     return [Line(phrases) for phrases in kept if phrases]
-
-
-def _extent(phrases: Sequence[Word]) -> Extent:
-    return (min(p.left for p in phrases), max(p.right for p in phrases))
 
 
 def _without_false_gutters(
@@ -147,86 +152,3 @@ def _is_beside_full(left: Extent, right: Extent, rows: Sequence[Line]) -> bool:
 def _has_own_header(left: Extent, right: Extent, heads: Sequence[Line]) -> bool:
     hits = [touched([left, right], phrase) for phrase in phrases_of(heads)]
     return range(1) in hits and range(1, 2) in hits
-
-
-def _labels(
-    heads: Sequence[Word], extents: Sequence[Extent], walls: Sequence[float]
-) -> list[Extent]:
-    """How wide each column's own header is. Group headers are left out."""
-    stacks: list[list[Word]] = []
-    for phrase in sorted(heads, key=lambda phrase: -phrase.bottom):
-        walled = any(phrase.left + 1 < wall < phrase.right - 1 for wall in walls)
-        if walled or len(touched(extents, phrase)) > 1:
-            continue
-        under = [stack for stack in stacks if touched([_extent(stack)], phrase)]
-        if not under:
-            stacks.append([phrase])
-        elif len(under) == 1:
-            last = under[0][-1]
-            offsets = (phrase.x - last.x, phrase.left - last.left, phrase.right - last.right)
-            if (
-                min(map(abs, offsets)) < 0.6 * phrase.size
-                and last.top - phrase.bottom < 2.5 * last.size
-            ):
-                under[0].append(phrase)
-    stacks.sort(key=_extent)
-
-    def is_group(index: int) -> bool:
-        own = stacks[index][0]
-        sides = (stacks[:index][::-1], stacks[index + 1 :])
-        beside = [next((s for s in side if s[0].y > own.bottom), None) for side in sides]
-        return all(stack and _top_of_label(stack) > own.y for stack in beside)
-
-    return [_extent(stack) for index, stack in enumerate(stacks) if not is_group(index)]
-
-
-def _top_of_label(stack: Sequence[Word]) -> float:
-    """Where the lowest lines of a stack start that are set close together."""
-    for lower, upper in pairwise(stack):
-        if lower.top - upper.bottom > 0.7 * lower.size:
-            return lower.top
-    return stack[-1].top
-
-
-def _overlapping(extents: Sequence[Extent], label: Extent) -> range:
-    first = bisect_right(extents, label[0], key=lambda extent: extent[1])
-    return range(first, bisect_left(extents, label[1], key=lambda extent: extent[0]))
-
-
-def _with_labels(
-    extents: list[Extent], labels: Sequence[Extent], walls: Sequence[float]
-) -> list[Extent]:
-    """Widen columns to their headers, which may be aligned otherwise than their values.
-
-    A header that no column claims stands over an empty column.
-    """
-    hits = [_overlapping(extents, label) for label in labels]
-    headed = {hit.start for hit in hits if hit}
-    if sum(not hit for hit in hits) < len(extents) - len(headed):
-        headed.add(0)  # Row labels are the likeliest to have no header.
-    widened, empty = list(extents), []
-    for label, hit in zip(labels, hits, strict=True):
-        near = list(hit) or [
-            col
-            for col in (hit.start - 1, hit.start)
-            if 0 <= col < len(extents)
-            and col not in headed
-            and bisect_left(walls, sum(label) / 2) == bisect_left(walls, sum(extents[col]) / 2)
-        ]
-        if not near:
-            empty.append(label)
-        elif len(hit) < 2:
-            headed.add(near[0])
-            left, right = widened[near[0]]
-            widened[near[0]] = (min(left, label[0]), max(right, label[1]))
-    free = [
-        label
-        for label in empty
-        if not _overlapping(widened, label) and not _in_ruled_column(label, widened, walls)
-    ]
-    return sorted([*widened, *free])
-
-
-def _in_ruled_column(label: Extent, extents: Sequence[Extent], walls: Sequence[float]) -> bool:
-    strips = [bisect_left(walls, sum(extent) / 2) for extent in extents]
-    return len(set(strips)) == len(strips) > 2 and bisect_left(walls, sum(label) / 2) in strips

@@ -3,11 +3,10 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
-from couplingdb.read.layout.body import body_blocks
-from couplingdb.read.layout.columns import touched
 from couplingdb.read.layout.finder import Fragment, PageTables, closing_title, to_cells
-from couplingdb.read.layout.rules import Rules
+from couplingdb.read.layout.header import Block
 from couplingdb.read.layout.stranded import under_stranded_header
 from couplingdb.read.layout.text import TABLE_TITLE, Line, is_value
 from couplingdb.read.model import Cell, Table
@@ -47,6 +46,7 @@ def join_pages(pages: Iterable[PageTables]) -> list[Table]:
         above = _own_text(page.before, page, previous)
         left_over = _own_text(previous.after, previous, page) if previous else []
         if previous and fragments and not above:
+            fragments[0] = replace(fragments[0], caption="")  # At most a running head.
             stranded = current if current and _is_header_only(current) else None
             foot = [*stranded.first.lines, *left_over] if stranded else left_over
             if whole := under_stranded_header(foot, previous, fragments[0], page):
@@ -55,10 +55,13 @@ def join_pages(pages: Iterable[PageTables]) -> list[Table]:
                 fragments[0], current = whole, None
         if current and not _has_title(left_over, current):
             above = _add_stray_rows(current, above, page.number)
-            if fragments and _introduces_nothing(above, current) and _add(current, fragments[0]):
-                fragments.pop(0)
+            if fragments and _introduces_nothing(above, current):
+                if _add(current, fragments[0]):
+                    fragments.pop(0)
+                elif _header(fragments[0]) == _header(current.first):
+                    fragments[0] = replace(fragments[0], caption=current.caption)
         tables += [_Open(list(f.cells), f.caption, f, f) for f in fragments]
-        if fragments and fragments[0] is page.fragments[0] and left_over:
+        if fragments and fragments[0].cells is page.fragments[0].cells and left_over:
             _carry_caption(tables[-len(fragments)], left_over, above)
         current = (tables[-1] if fragments else current) if page.fragments else None
         previous = page
@@ -123,17 +126,17 @@ def _introduces_nothing(lines: Sequence[Line], table: _Open) -> bool:
 def _add_stray_rows(table: _Open, lines: list[Line], page: int) -> list[Line]:
     """Take rows at the top of a page that are too few to be a table. Return the other lines."""
     columns = table.last.columns
-    count = 0
-    for line in lines:
-        hits = {columns.span(phrase) for phrase in line.phrases if touched(columns.extents, phrase)}
-        fits = len(hits) == len(line) >= 0.5 * len(columns) and all(a == b for a, b in hits)
-        if not (fits and line.is_record):
-            break
-        count += 1
-    if count:
-        blocks = body_blocks(lines[:count], columns, Rules([], []))
+    rows = list(takewhile(lambda line: line.figures >= max(2, len(columns) / 2), lines))
+    for line in rows:
+        places = list(range(len(line)))
+        if len(line) != len(columns):
+            places = [columns.at(phrase.x) for phrase in line.phrases]
+        blocks = [Block(col, col, [p]) for col, p in zip(places, line.phrases, strict=True)]
+        if len(set(places)) < len(line):
+            # Kept whole, the row cannot be read wrongly or go missing unnoticed.
+            blocks = [Block(0, len(columns) - 1, list(line.phrases))]
         table.cells += to_cells(blocks, page, table.rows)
-    return lines[count:]
+    return lines[len(rows) :]
 
 
 def _add(table: _Open, fragment: Fragment) -> bool:
@@ -160,7 +163,7 @@ def _add(table: _Open, fragment: Fragment) -> bool:
 
 def _header(fragment: Fragment) -> list[str]:
     cells = [cell for cell in fragment.cells if cell.row < fragment.header_rows]
-    return sorted(word for cell in cells for word in cell.text.split())
+    return sorted(char for cell in cells for char in cell.text if not char.isspace())
 
 
 def _column_map(table: _Open, fragment: Fragment) -> list[int] | None:

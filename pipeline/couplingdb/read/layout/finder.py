@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median, mode
 
 from couplingdb.read.layout.body import body_blocks
-from couplingdb.read.layout.columns import Columns, find_columns
+from couplingdb.read.layout.columns import Columns, find_columns, typed_columns
 from couplingdb.read.layout.header import Block, header_blocks, header_length
 from couplingdb.read.layout.page import Page, Word, bounds, contains
 from couplingdb.read.layout.regions import aligned_lines, grid_boxes, grid_lines
@@ -139,8 +139,8 @@ def to_fragment(lines: Sequence[Line], rules: Rules, page: Page | PageTables) ->
     header, body = lines[:split], lines[split:]
     if not body:
         return None
-    columns = find_columns(header, body, rules)
-    if len(columns) < 2 or _is_chart(lines):
+    columns = (typed_columns if page.typed else find_columns)(header, body, rules)
+    if columns is None or len(columns) < 2 or _is_chart(lines):
         return None
     heads = header_blocks(header, columns, rules, page.typed) if header else []
     depth = max((block.last_row + 1 for block in heads), default=0)
@@ -226,7 +226,7 @@ def _caption(fragment: Fragment, found: Sequence[Fragment], pool: Sequence[Word]
     above = to_lines(
         p for p in pool if ceiling < p.y < top and p.left < right and p.right > left - 4 * p.size
     )
-    if not above or top - above[-1].bottom > 4.5 * above[-1].size:
+    if not above or top - above[-1].bottom > 8 * above[-1].size:
         return ""
     return closing_title(above)
 

@@ -46,7 +46,8 @@ def header_length(lines: Sequence[Line], rules: Rules) -> int:
     cuts = full_rules(rules, left, right)
     ruled = [i for i in range(1, len(lines)) if any(lines[i - 1].y < y < lines[i].y for y in cuts)]
     records = [i for i, line in enumerate(lines) if line.is_record]
-    if len(records) < 0.25 * sum(len(line) > 1 for line in lines) or not records:
+    few = len(records) < 0.25 * sum(len(line) > 1 for line in lines)
+    if not records or (few and lines[records[-1]].figures < 4):
         first_row = next((i for i, line in enumerate(lines) if len(line) > 1), 0)
         return next((i for i in ruled if first_row < i <= first_row + 8), first_row + 1)
     typical = median(len(lines[i]) for i in records)
@@ -158,32 +159,45 @@ def _stacked(phrases: Sequence[Word], columns: Columns, rules: Rules, typed: boo
         block = Block(*spans[phrase], [phrase])
         above = [other for other in blocks if other.shares_column(block)]
         upper = max(above, key=lambda other: other.bottom, default=None)
-        if (
-            upper
-            and _continues(upper, block, leading, rules, phrases)
-            and not _may_be_group(upper, block, spans, typed)
-        ):
+        if upper and typed:
+            ruled = crossing(rules.across, upper.phrases[-1].y, phrase.y, phrase.x)
+            joins = (upper.first_col, upper.last_col) == spans[phrase] and not ruled
+        elif upper:
+            joins = _continues(upper, block, leading, rules, phrases)
+            joins = joins and not _may_be_group(upper, block, spans)
+        if upper and joins:
             upper.phrases.append(phrase)
             upper.first_col = min(upper.first_col, block.first_col)
             upper.last_col = max(upper.last_col, block.last_col)
         else:
             blocks.append(block)
-    return blocks
+    return _with_tops_apart(blocks) if typed else blocks
 
 
-def _may_be_group(
-    upper: Block, lower: Block, spans: dict[Word, tuple[int, int]], typed: bool
-) -> bool:
+def _with_tops_apart(blocks: list[Block]) -> list[Block]:
+    """Typed text cannot show whether the top of a label is a group header, so it gets a cell."""
+    top = min(block.top for block in blocks)
+    apart = []
+    for block in blocks:
+        lines, cuts = block.phrases, []
+        if block.first_col == block.last_col > 0 and block.top == top:
+            cuts = [1, 2] if len(lines) > 2 and _gap(lines[1], lines[2]) > 0.5 else [1]
+        parts = (lines[start:end] for start, end in pairwise([0, *cuts, len(lines)]))
+        apart += [Block(block.first_col, block.last_col, part) for part in parts if part]
+    return sorted(apart, key=lambda block: block.top)
+
+
+def _may_be_group(upper: Block, lower: Block, spans: dict[Word, tuple[int, int]]) -> bool:
     """In a tight header, a short group header looks like the first line of a column's label."""
-    col, size = upper.first_col, upper.phrases[0].size
-    if upper.last_col > col or col == 0 or upper.bottom > min(p.bottom for p in spans) + 0.4 * size:
+    col, slack = upper.first_col, 0.4 * upper.phrases[0].size
+    if upper.last_col > col or upper.bottom > min(p.bottom for p in spans) + slack:
         return False
     beside_group = any(a < b and abs(p.top - upper.top) < 0.3 for p, (a, b) in spans.items())
     tops = [
         min((p.top for p, (a, b) in spans.items() if a <= other <= b), default=0)
         for other in (col - 1, col + 1)
     ]
-    return typed or (beside_group and all(abs(top - lower.top) < 0.4 * size for top in tops))
+    return beside_group and all(abs(top - lower.top) < slack for top in tops)
 
 
 def _gap(upper: Word, lower: Word) -> float:

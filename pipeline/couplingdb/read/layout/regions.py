@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median
 
-from couplingdb.read.layout.columns import Extent, text_extents, touched, widen
+from couplingdb.read.layout.extents import Extent, text_extents, touched, widen
 from couplingdb.read.layout.page import Word, bounds
 from couplingdb.read.layout.rules import SNAP, Rules, between, crossing, full_rules
 from couplingdb.read.layout.text import (
