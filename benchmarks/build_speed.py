@@ -45,7 +45,8 @@ def main(folder: Path) -> None:
         builds.append(measure([*COUPLINGDB, "build", *option]))
         refresh = measure([*COUPLINGDB, "refresh", "reich-tok", new, "--edition", "new", *option])
         print(
-            f"{editions} editions: build {builds[-1].seconds:.1f} s, {builds[-1].megabytes:.0f} MB; "
+            f"{editions} editions: build {builds[-1].seconds:.1f} s, "
+            f"{builds[-1].megabytes:.0f} MB; "
             f"refresh {refresh.seconds:.1f} s, {refresh.megabytes:.0f} MB"
         )
     print(

@@ -65,7 +65,7 @@ AS_TEXT = {
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "empty rows": lambda text: text.replace("\n", "\n\n").encode(),
     "no empty rows": lambda text: text.replace("\n\n", "\n").encode(),
-    "a title": lambda text: f"Printed for review\n{text}".encode(),
+    "a title": lambda text: f"Printed for review\nYear:\t2024\nCopy:\t2\n{text}".encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "trimmed lines": lambda text: re.sub(r"[\t ]+\n", "\n", text).encode(),
 }

@@ -123,7 +123,7 @@ def test_the_diff_reports_exactly_the_changes_made_worst_first(cli, workspace, t
 
 def test_a_new_column_or_table_is_reported_and_kept_out(tmp_path):
     text = in_table(text_of(CRANE), "Equivalent Thrust kN", lambda rows: [
-        [row[0], "Bolt torque Nm" if row[0] == "Coupling Size" else "25" if row[1] else "", *row[1:]]
+        [row[0], "Bolt torque Nm" if "Size" in row[0] else "25" if row[1] else "", *row[1:]]
         for row in rows
     ])  # fmt: skip
     text += "\nTLK Spares\n\nCoupling Size\tKit kg\n0300\t1\n0500\t2\n0750\t3\n"

@@ -52,8 +52,8 @@ def split_tables(rows: Iterable[list[Cell]], title: str = "") -> list[Table]:
         block = blocks[-1] if blocks else None
         if not filled:
             interrupted = True
-        elif len(filled) == 1 and not (block and not text and _belongs(row, filled[0], block)):
-            text.append(filled[0].text)
+        elif _is_text(row, filled, None if text else block):
+            text.append(" ".join(cell.text for cell in filled))
         else:
             if not block or not _continues(block, row, interrupted, len(text)):
                 block = _Block(caption(text) or title)
@@ -75,12 +75,15 @@ def caption(lines: Sequence[str]) -> str:
     return "\n".join(kept)
 
 
-def _belongs(row: list[Cell], only: Cell, block: _Block) -> bool:
-    """A row with one filled cell is still the table's if it looks like the row above."""
-    above = next((cell.text for cell in block.rows[-1] if cell.col == only.col), "")
-    if not block.has_data:
-        return only.col > 0
-    return len(row) > 1 and re.sub(r"\d+", "9", above) == re.sub(r"\d+", "9", only.text)
+def _is_text(row: list[Cell], filled: list[Cell], table_above: _Block | None) -> bool:
+    """A lone cell, unless it looks like the table's row above; or a line such as `Date: | 2024`."""
+    first = filled[0]
+    if len(filled) > 1:
+        return len(filled) == 2 and first.text.endswith(":")
+    if not table_above or not table_above.has_data:
+        return not table_above or first.col == 0
+    above = next((cell.text for cell in table_above.rows[-1] if cell.col == first.col), "")
+    return len(row) == 1 or re.sub(r"\d+", "9", above) != re.sub(r"\d+", "9", first.text)
 
 
 def _continues(block: _Block, row: list[Cell], after_blank: bool, text_lines: int) -> bool:
