@@ -35,8 +35,9 @@ FIXED_UNITS = {
 _SPELLINGS = {
     **{name: name for name in ["mm", "cm", "m", "ft", "kg", "g", "lb", "lbf", "kgf", "rpm", "Hz"]},
     **{name: name for name in ["N", "daN", "kN", "mN", "MN", "W", "kW", "MW", "hp"]},
-    **{name: name for name in ["rad", "mrad", "deg"]},
+    **{name: name for name in ["rad", "mrad", "deg", "arcmin", "oz"]},
     **dict.fromkeys(["in", "ins", "inch", "inches", '"', "pol", "pulg", "zoll"], "inch"),
+    **dict.fromkeys(["pulgadas", "polegadas", "pollici", "pouces"], "inch"),
     **dict.fromkeys(["°", "degree", "degrees", "grad", "grados", "graus", "gradi"], "deg"),
     **dict.fromkeys(["degré", "degrés"], "deg"),
     **dict.fromkeys(["cv", "ps", "ch"], "metric_hp"),
@@ -47,16 +48,20 @@ _SPELLINGS = {
     "bhp": "hp",
     "radian": "rad",
 }
-_FORCES = {"lb": "lbf", "kg": "kgf"}
+_FORCES = {"lb": "lbf", "kg": "kgf", "oz": "ozf"}
 _ANY_CASE = {key.lower(): name for key, name in _SPELLINGS.items() if key not in ("mN", "MN")}
 _ATOM = "|".join(map(re.escape, sorted({*_ANY_CASE, "mn"}, key=len, reverse=True)))
-_TERM = re.compile(rf"[ ·.*×x-]*?(?:(/) ?(\d+)? ?)?({_ATOM})\.?(?: ?\^?(-?[12])(?!\d))?", re.I)
-_REVOLUTIONS = re.compile(r"\b(?:1|u|r|t|tr|rev|rot|giri) ?/ ?min\b\.?|\br\.p\.m\b\.?", re.I)
+_TERM = re.compile(rf"[ ·.*×x-]*?(?:(/) ?(\d+)? ?)?({_ATOM})\.?(?: ?\^?(-1|-?2)(?!\d))?", re.I)
+_REVOLUTIONS = re.compile(
+    r"\b(?:1|u|r|t|g|tr|trs|tours|revs?|rot|giri)\.? ?/ ?(?:mi?n\b\.?|1')"
+    r"|\br\. ?p\. ?m\b\.?|\bupm\b",
+    re.I,
+)
 _PER = re.compile(r" ?(?:\b(?:per|at|por|pro|par|bei|a|à)\b|@) ?(?=\d|rpm|rad|deg|m\b|in\b)", re.I)
 _PER_SPEED = re.compile(r"(hp|cv|kw|ps)[ *]*(?=\d+ ?rpm)", re.I)
 _MULTIPLIER = re.compile(
     r"(?:[·x×*] ?10 ?\^?([-+]?[1-9])(?!\d)|\b10 ?\^([-+]?\d\d?)"
-    r"|\b1E([-+]?\d\d?)|[x×] ?(10{3,6})\b)",
+    r"|\b1E([-+]?\d\d?)|[x×] ?(1,000|10{3,6})\b)",
     re.I,
 )
 
@@ -93,13 +98,17 @@ def spell_out(text: str) -> str:
 def parse_unit(printed: str) -> Unit | None:
     """The unit that the whole of `printed` spells, if it is one that couplings are rated in."""
     text = re.sub(r"[\[\](){}±]|\+/-", " ", spell_out(printed))
+    text = re.sub(r"(?i)\bthousands?\b", "x1000", re.sub(r"(?i)\bmillions?\b", "x1000000", text))
     scale = 1.0
     if multiplier := _MULTIPLIER.search(text):
         exponent = multiplier[1] or multiplier[2] or multiplier[3]
-        scale = 10.0 ** int(exponent) if exponent else float(multiplier[4])
+        scale = 10.0 ** int(exponent) if exponent else float(multiplier[4].replace(",", ""))
         text = text[: multiplier.start()] + " " + text[multiplier.end() :]
     text = _PER_SPEED.sub(r"\1/", _PER.sub("/", _REVOLUTIONS.sub("rpm", " ".join(text.split()))))
     terms = _terms(text)
+    # "M kgm" is a symbol before a unit, not a length times a torque.
+    if len(set(terms)) < len(terms):
+        return None
     # In a torque or a stiffness, "lb" and "kg" are forces. Alone, they never are.
     as_forces = [(_FORCES.get(name, name), exponent, count) for name, exponent, count in terms]
     readings = {}

@@ -111,20 +111,24 @@ def _choose(
 ) -> list[Observation]:
     """Where several cells give a coupling the same value, they must agree or the recipe picks."""
     picks = {
-        (series, name): column.pick
+        (series, name): column.among or column.pick
         for table in recipe.tables.values()
         for only, name, column in table.mapped()
         for series in ([only] if only else recipe.series_of(table))
-        if column.pick and table.sub_rows
+        if column.among or (column.pick and table.sub_rows)
     }
     rivals: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, o in enumerate(observations):
         if o.column:
             rivals[o.series, o.size, o.column].append(index)
+    unread = {(f.source, f.column) for f in findings if f.severity == "error"}
     chosen = list(observations)
     for (series, size, name), indexes in rivals.items():
         values = {i: value for i in indexes if (value := observations[i].value) is not None}
         pick = picks.get((series, name))
+        # The figure that cannot be read may be the one to pick.
+        if pick and (lost := [i for i in indexes if (observations[i].source, name) in unread]):
+            indexes, values = lost, {}
         best = PICKS[pick or "first"](list(values.values())) if values else None
         index = next((i for i, value in values.items() if value == best), indexes[0])
         winner = chosen[index] = replace(observations[index], used=True)

@@ -1,16 +1,15 @@
 """Turn the cells of one located table into observations."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from couplingdb.extract.columns import Binding, Layout, bind_columns
 from couplingdb.extract.grid import Grid
-from couplingdb.extract.labels import without_footnotes
-from couplingdb.extract.numbers import Number, is_not_published, parse_cell
+from couplingdb.extract.numbers import Number, is_not_published, numbers_in
 from couplingdb.extract.recipe import Numbers, Recipe, TableSpec
 from couplingdb.extract.records import Finding, Observation, Severity, Source, finding_at
 from couplingdb.extract.repair import Row, repair_rows
+from couplingdb.extract.sizes import Size, SizeColumns, sizes_by_row
 from couplingdb.read.model import Cell
 from couplingdb.units import fixed_unit
 
@@ -35,13 +34,12 @@ def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
     series = recipe.series_of(spec)
     layout = bind_columns(grid, spec, series)
     reading = TableReading(findings=list(layout.findings))
-    sizes: list[tuple[str, str, Cell]] = []
     rows = repair_rows(grid, layout, recipe.numbers)
-    for row in rows:
-        if _is_note(row, layout):
+    columns = SizeColumns(layout.size_cols, layout.variant_col)
+    listed = sizes_by_row((row.cells for row in rows), columns, spec, series)
+    for row, sizes in zip(rows, listed, strict=True):
+        if sizes is None:
             continue
-        listed = list(_sizes(row, layout, spec, series))
-        sizes = listed or (sizes if spec.sub_rows else [])
         if problem := _size_problem(sizes, recipe):
             cell = sizes[0][2] if sizes else row.cells[layout.size_cols[0]]
             printed = cell.text or " ".join(c.text for c in row.cells).strip()
@@ -61,32 +59,7 @@ def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
     return reading
 
 
-def _is_note(row: Row, layout: Layout) -> bool:
-    """A subheading or remark across the table."""
-    filled = {cell for cell in row.cells if cell.text}
-    return not filled or (len(filled) == 1 and filled.pop().col_span > len(layout.size_cols))
-
-
-def _sizes(
-    row: Row, layout: Layout, spec: TableSpec, series: list[str]
-) -> Iterator[tuple[str, str, Cell]]:
-    """(series, size, cell) for each coupling that a row describes."""
-    variant = "" if layout.variant_col is None else row.cells[layout.variant_col].text
-    for cell in dict.fromkeys(row.cells[col] for col in layout.size_cols):
-        text = re.sub("[*⁰¹²³⁴⁵⁶⁷⁸⁹]", "", without_footnotes(cell.text))
-        text = " ".join(re.sub("[‐‑‒–—−]", "-", text).split())
-        if not text.strip("-"):
-            continue
-        named = series
-        for name in sorted(series, key=len, reverse=True):
-            if prefix := re.match(rf"{re.escape(name)}(?:[ ·•-]+|(?=\d)(?<!\d))", text, re.I):
-                named, text = [name], text[prefix.end() :]
-                break
-        for size in text.split(spec.shared_by) if spec.shared_by else [text]:
-            yield from ((name, f"{size.strip()} {variant}".strip(), cell) for name in named)
-
-
-def _size_problem(sizes: list[tuple[str, str, Cell]], recipe: Recipe) -> str | None:
+def _size_problem(sizes: list[Size], recipe: Recipe) -> str | None:
     if not sizes:
         return "a row has values but no size"
     for _, size, cell in sizes:
@@ -127,6 +100,7 @@ def _observe(
 
 def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Problem | None:
     spec = binding.spec
+    convention = convention.with_decimal(spec.decimal if spec else None)
     if not cell.text:
         if spec and not spec.may_be_blank:
             return "error" if spec.merged else "warning", "blank", "the cell is empty"
@@ -135,8 +109,7 @@ def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Probl
         return "error", "parse", f"`{cell.text}` has a glyph that maps to no character"
     if is_not_published(cell.text, convention):
         return None
-    inches = bool(binding.unit and abs((binding.unit.factor_to("mm") or 0) - 25.4) < 1e-9)
-    numbers = parse_cell(cell.text, convention if cell.number is None else _STORED, inches)
+    numbers = numbers_in(cell, convention, binding.unit)
     if not numbers:
         marks = f"decimal `{convention.decimal}`, thousands `{convention.thousands}`"
         return "error", "parse", f"`{cell.text}` is not a number ({marks})"
@@ -152,9 +125,6 @@ def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Probl
     if binding.name and unit and unit.factor_to(fixed_unit(binding.name) or "") is None:
         return "error", "unit", f"`{cell.text}` is in a unit that cannot be {binding.name}"
     return number
-
-
-_STORED = Numbers(decimal=".")
 
 
 def _converted(observation: Observation, number: Number, binding: Binding) -> Observation:

@@ -43,30 +43,29 @@ def bind_columns(grid: Grid, spec: TableSpec, series: list[str]) -> Layout:
     for cell, repair in grid.repairs:
         text = f"damaged header `{cell.text[:60]}` read as `{' | '.join(repair.read_as)}`"
         report("info", "header_repair", text, cell.col, None)
-    size_cols = list(grid.saying(spec.size))
-    variant_col = next(iter(grid.saying([spec.variant])), None) if spec.variant else None
+    size_cols = grid.size_columns(spec.size)
+    variant_col = next(iter(grid.headed(spec.variant)), None) if spec.variant else None
     if spec.variant and variant_col is None:
         report("error", "column_missing", f"no column is headed `{spec.variant}`", 0, None)
 
     bindings, missing = [], []
     claimed = {*size_cols, variant_col}
     for only, name, column in spec.mapped():
-        found = _candidates(grid, name, column)
+        found = columns_for(grid, name, column)
         claimed |= found.keys()
         if not found:
             missing.append((name, column))
-        elif len(found) > 1:
+        elif len(found) > 1 and not column.among:
             headings = "`, `".join(map(grid.heading, found))
             text = f"{len(found)} columns could be {name}: `{headings}`. Name its group as well."
             report("error", "column_ambiguous", text, min(found), name)
         else:
-            [(col, options)] = found.items()
-            unit = _unit(grid, options, name, column)
-            if unit and unit.factor_to(fixed_unit(name) or "") is None:
-                text = f"`{grid.heading(col)}` is in {unit.printed}, which cannot be {name}"
-                report("error", "unit", text, col, name)
-            else:
-                bindings.append(Binding(col, unit, name, column, only))
+            for col, unit in found.items():
+                if unit and unit.factor_to(fixed_unit(name) or "") is None:
+                    text = f"`{grid.heading(col)}` is in {unit.printed}, which cannot be {name}"
+                    report("error", "unit", text, col, name)
+                else:
+                    bindings.append(Binding(col, unit, name, column, only))
 
     numeric, text_only = grid.saying(spec.keep), grid.saying(spec.keep_text)
     unknown = [col for col in range(len(grid.paths)) if col not in {*claimed, *numeric, *text_only}]
@@ -87,11 +86,24 @@ def bind_columns(grid: Grid, spec: TableSpec, series: list[str]) -> Layout:
     return Layout(size_cols, variant_col, sorted(bindings, key=lambda b: b.col), findings)
 
 
-def _candidates(grid: Grid, name: str, column: ColumnSpec) -> dict[int, list[Reading]]:
-    """The columns that a header describes. Among several, letter case and unit decide."""
-    if column.after:
-        cols = [col + column.steps for col in grid.saying([column.after])]
-        return {col: list(readings(grid.paths[col])) for col in cols if col < len(grid.paths)}
+def columns_for(grid: Grid, name: str, column: ColumnSpec) -> dict[int, Unit | None]:
+    """The columns that a recipe's line describes, with their units.
+
+    Its headers are alternatives; but with `among`, every one of them must be there.
+    """
+    if column.after is not None:
+        cols = [col + column.steps for col in grid.size_columns([column.after])]
+        found = {col: list(readings(grid.paths[col])) for col in cols if col < len(grid.paths)}
+    else:
+        each = [_candidates(grid, name, header, column) for header in column.header]
+        if column.among and not all(each):
+            return {}
+        found = {col: options for part in each for col, options in part.items()}
+    return {col: _unit(grid, found[col], name, column) for col in sorted(found)}
+
+
+def _candidates(grid: Grid, name: str, header: str, column: ColumnSpec) -> dict[int, list[Reading]]:
+    """Among several columns, letter case and unit decide."""
     fixed = fixed_unit(name) or ""
     preferred = parse_unit(column.unit or fixed)
 
@@ -101,14 +113,16 @@ def _candidates(grid: Grid, name: str, column: ColumnSpec) -> dict[int, list[Rea
             preferred and (preferred.factor_to(fixed) in factors if same_scale else factors)
         )
 
-    found = grid.saying(column.header)
-    exact_case = grid.saying(column.header, exact_case=True)
+    found = grid.saying([header])
+    exact_case = grid.saying([header], exact_case=True)
     found = {col: found[col] for col in exact_case} or found
     found = {col: r for col, r in found.items() if with_unit(col, False)} or found
     # Twin columns, such as mm beside inches, are told apart by the unit that the recipe names.
     if column.unit:
         found = {col: r for col, r in found.items() if with_unit(col, True)} or found
-    return found
+    if column.among:
+        return found
+    return {col: found[col] for col in grid.headed(header) if col in found} or found
 
 
 def _unit(grid: Grid, options: list[Reading], name: str, column: ColumnSpec) -> Unit | None:

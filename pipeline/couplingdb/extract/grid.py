@@ -8,6 +8,8 @@ from couplingdb.extract.records import Source
 from couplingdb.read.headers import header_depth, header_paths, transposed
 from couplingdb.read.model import Cell, Table
 
+_NARROWEST_BLOCK = 2
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -32,6 +34,29 @@ class Grid:
         }
         return {col: matching for col, matching in found.items() if matching}
 
+    def headed(self, header: str) -> dict[int, list[Reading]]:
+        """As `saying`, but among several columns the letter case decides, and then being all of
+        a header rather than its end."""
+        found = self.saying([header])
+        found = {col: found[col] for col in self.saying([header], exact_case=True)} or found
+        whole = {
+            col: options
+            for col, options in found.items()
+            if any(fold("".join(r.labels)) == fold(header) for r in options)
+        }
+        return whole or found
+
+    def size_columns(self, headers: list[str]) -> list[int]:
+        """An empty header stands for the first column that has none. One label that runs down
+        beside the sizes, such as `Series`, is not a size."""
+        found: set[int] = set()
+        for header in headers:
+            unheaded = [col for col, path in enumerate(self.paths) if not path]
+            cols = list(self.headed(header)) if header else unheaded
+            listing = [col for col in cols if len({row[col].text for row in self.body} - {""}) > 1]
+            found.update((listing or cols)[: None if header else 1])
+        return sorted(found)
+
 
 def grid_of(table: Table, number: int, spec: TableSpec | None = None) -> Grid:
     if spec and spec.sizes_in == "columns":
@@ -45,7 +70,18 @@ def grid_of(table: Table, number: int, spec: TableSpec | None = None) -> Grid:
     ]
     printed = [[cell.text for cell in row] for row in table.grid[:depth]]
     body = [row for row in table.grid[depth:] if [cell.text for cell in row] not in printed]
-    return Grid(number, table.caption, header, header_paths(header), body, repairs)
+    return _unfolded(Grid(number, table.caption, header, header_paths(header), body, repairs))
+
+
+def _unfolded(grid: Grid) -> Grid:
+    """A narrow table printed in blocks side by side, as one block. Each is led by its sizes."""
+    total = len(grid.paths)
+    for width in range(_NARROWEST_BLOCK, total // 2 + 1):
+        if grid.paths[0] and grid.paths == grid.paths[:width] * (total // width):
+            body = [row[at : at + width] for at in range(0, total, width) for row in grid.body]
+            header = [row[:width] for row in grid.header]
+            return replace(grid, header=header, paths=grid.paths[:width], body=body)
+    return grid
 
 
 def _mend(header: list[list[Cell]], repair: HeaderRepair) -> list[Cell]:

@@ -10,7 +10,9 @@ from functools import lru_cache
 from couplingdb.units import Unit, parse_unit
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХаеорсх∆øϕφΦ∅⌀", "ABEKMHOPCTXaeopcxΔØØØØØØ")
-_FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|(?<!\S)[a-z]\)|[†‡]")
+_FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|(?<!\S)[a-z]\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
+# Units wherever they stand in a header.
+_NEVER_LABELS = {"Nm", "kNm", "daNm", "N.m", "N·m", "kg", "Kg", "kgm²", "lbs", "lb-in", "in-lb"}
 _UNIT_WORDS = 6
 _MAX_WORDS = 60
 
@@ -81,7 +83,17 @@ def says(reading: Reading, wanted: str, exact_case: bool = False) -> bool:
 
 def _words(cell: str) -> list[str]:
     spaced = re.sub(r"(?<=\S)(?=[\[(])|(?<=[\])])(?=\w)", " ", without_footnotes(cell))
-    return spaced.split()[:_MAX_WORDS]
+    # A subscript that stands apart is not kilonewtons or kilowatts.
+    spaced = re.sub(r"\b([TMP])\s(K[NW]|N)\b(?! ?[·.]?m\b)", r"\1_\2", spaced)
+    return [part for word in spaced.split()[:_MAX_WORDS] for part in _unjoined(word)]
+
+
+def _unjoined(word: str) -> list[str]:
+    """`Weight-lb` and `T_KN/Nm` as a label and a unit."""
+    joined = re.fullmatch(r"([^\W\d][\w.]{2,})[-–—/,](\w.*)", word)
+    if joined and not parse_unit(word) and not parse_unit(joined[1]) and parse_unit(joined[2]):
+        return [joined[1], joined[2]]
+    return [word]
 
 
 def _is_multiplier(cell: str) -> bool:
@@ -91,9 +103,13 @@ def _is_multiplier(cell: str) -> bool:
 def _partings(cell: str) -> Iterator[tuple[str, Unit]]:
     """(label, unit) for each run of words that is a unit: at the end, or set off from the rest."""
     words = cell.split()
+    found = False
     for end in range(len(words), 0, -1):
         for start in range(max(0, end - _UNIT_WORDS), end):
             run = " ".join(words[start:end])
             set_off = end == len(words) or end - start > 1 or run[0] in "[("
-            if set_off and (unit := parse_unit(run.rstrip("*,"))):
+            set_off = set_off or (run in _NEVER_LABELS and not found)
+            # Alone, these capitals are a weight's or a dimension's symbol.
+            if set_off and run not in ("G", "M") and (unit := parse_unit(run.rstrip("*,"))):
+                found = True
                 yield " ".join(words[:start] + words[end:]), unit

@@ -21,12 +21,12 @@ def locate_tables(
     recipe: Recipe, document: Document
 ) -> tuple[dict[str, list[Grid]], list[Finding]]:
     """By the recipe's name for it, each table or its several parts."""
-    tables = _with_inherited_captions(document.tables)
+    tables = with_inherited_captions(document.tables)
     located: dict[str, list[Grid]] = {}
     seen: dict[str, list[Grid]] = {}
     for name, spec in recipe.tables.items():
         seen[name] = [grid_of(table, number, spec) for number, table in enumerate(tables, 1)]
-        located[name] = [grid for grid in seen[name] if _is_it(grid, spec, recipe)]
+        located[name] = tables_for(seen[name], spec, recipe.ignore_tables)
     taken = {grid.number for grids in located.values() for grid in grids}
     resembles = (_share_found(g, recipe.tables[name]) >= 0.4 for name in seen for g in seen[name])
     if not taken and not any(resembles):
@@ -67,7 +67,7 @@ def _has_words(page: str, header: str) -> bool:
     return all(fold(word) in page for word in re.split(r"[\s*_]+", header))
 
 
-def _with_inherited_captions(tables: Sequence[Table]) -> list[Table]:
+def with_inherited_captions(tables: Sequence[Table]) -> list[Table]:
     """A table that repeats the header of the one before, with no caption, continues it."""
     result: list[Table] = []
     for table in tables:
@@ -81,16 +81,22 @@ def _top(table: Table) -> list[str]:
     return [fold(cell.text) for cell in table.grid[0]]
 
 
-def _titled(grid: Grid, captions: list[str]) -> bool:
+def titled(grid: Grid, captions: list[str]) -> bool:
     # A title may also stand in the table's own first row.
     title = fold(grid.caption) + "".join(fold(cell.text) for cell in dict.fromkeys(grid.header[0]))
     return any(fold(caption) in title for caption in captions)
 
 
-def _is_it(grid: Grid, spec: TableSpec, recipe: Recipe) -> bool:
-    if (spec.caption and not _titled(grid, spec.caption)) or _titled(grid, recipe.ignore_tables):
-        return False
-    return bool(grid.saying(spec.size)) and _share_found(grid, spec) >= 0.5
+def tables_for(grids: list[Grid], spec: TableSpec, ignored: list[str]) -> list[Grid]:
+    alike = [
+        grid
+        for grid in grids
+        if (not spec.caption or titled(grid, spec.caption))
+        and not titled(grid, ignored)
+        and grid.size_columns(spec.size)
+        and _share_found(grid, spec) >= 0.5
+    ]
+    return [grid for n, grid in enumerate(alike, 1) if n in (spec.occurrence or [n])]
 
 
 def _share_found(grid: Grid, spec: TableSpec) -> float:
@@ -123,8 +129,8 @@ def _unmapped(grid: Grid, recipe: Recipe) -> list[Finding]:
     if sum(map(is_data, grid.body)) * len(grid.paths) < _FEWEST_CELLS:
         return []
     words = re.findall(r"[\w-]+", " ".join([grid.caption, *(t for p in grid.paths for t in p)]))
-    sized = any(grid.saying(spec.size) for spec in recipe.tables.values())
-    concerns_us = (sized or bool(recipe.series.keys() & words)) and not _titled(
+    sized = any(grid.size_columns(spec.size) for spec in recipe.tables.values())
+    concerns_us = (sized or bool(recipe.series.keys() & words)) and not titled(
         grid, recipe.ignore_tables
     )
     return [

@@ -6,15 +6,21 @@ from dataclasses import dataclass
 from functools import cache
 
 from couplingdb.extract.recipe import Numbers
+from couplingdb.read.model import Cell
 from couplingdb.units import Unit, parse_unit
 
 _NOT_PUBLISHED = re.compile(r"[-‐‑‒–—−]+|n[./]?a\.?", re.I)
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_FOOTNOTE = re.compile(rf"(?: ?⁽?[{_RAISED}]+⁾| ?[*†‡]| \(?\d\)|(?<=\d)(?<!10)[{_RAISED}])$")
-_SEPARATOR = re.compile(r" ?(?:[-/;\n÷~]|\.\.\.|, |\bto\b|\bbis\b) ?")
+_FOOTNOTE = re.compile(
+    rf"(?: ?⁽?[{_RAISED}]+⁾| ?[*†‡§①-⑳❶-❿●■▲▼◆♦★]| \(?\d\)|(?<=\d)(?<!10)[{_RAISED}])$"
+)
+_SEPARATOR = re.compile(r" ?(?:[-/;\n÷~]|\.\.\.|, |\b(?:to|bis|a|à)\b) ?")
 _FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d\d?)/(2|4|8|16|32|64)(?!\d)")
 _EXPONENT = r"(?: ?[x×·*] ?10\^(?P<power>[-+]?\d\d?)|[eE](?P<e>[-+]\d\d?))?"
+_ARC_MINUTES = re.compile(r"(?:(\d\d?) ?° ?)?([0-5]?\d) ?['′]")
 _MAX_LENGTH = 200
+# A workbook's number follows no convention of the page.
+_STORED = Numbers(decimal=".")
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,11 @@ def is_not_published(text: str, convention: Numbers) -> bool:
     )
 
 
+def numbers_in(cell: Cell, convention: Numbers, unit: Unit | None) -> list[Number]:
+    inches = bool(unit and abs((unit.factor_to("mm") or 0) - 25.4) < 1e-9)
+    return parse_cell(cell.text, convention if cell.number is None else _STORED, inches)
+
+
 def parse_cell(text: str, convention: Numbers, inches: bool = False) -> list[Number]:
     """The one number in a cell, or those of a range or list. Empty if any of it does not parse.
 
@@ -43,6 +54,8 @@ def parse_cell(text: str, convention: Numbers, inches: bool = False) -> list[Num
     text = _normalised(text)
     if whole := _number(text, convention, inches):
         return [whole]
+    # A second figure in brackets, as in `1.375 (35)`, makes a list of two.
+    text = re.sub(r"(?<=\S)\s*[(\[]([^()\[\]]+)[)\]]$", r";\1", text)
     # A hyphen or slash may belong to a fraction, so spaced separators are tried first.
     for separator in (r" - |[;\n]|, | to ", _SEPARATOR.pattern):
         parts = [_number(part.strip(), convention, inches) for part in re.split(separator, text)]
@@ -67,13 +80,15 @@ def _normalised(text: str) -> str:
 
 
 def _number(text: str, convention: Numbers, inches: bool) -> Number | None:
-    text = re.sub(r"^(?:±|\+/-|\+-|[Øø⌀≤]) ?", "", text)
+    text = re.sub(r"^(?:±|\+ ?/ ?-|\+-|[Øø⌀∅≤]) ?", "", text)
     fraction = _FRACTION.match(text)
     if fraction and int(fraction[2]) < int(fraction[3]):
         rest = text[fraction.end() :].strip()
         if rest in ('"', "in", "in.") or (inches and not rest):
             value = int(fraction[1] or 0) + int(fraction[2]) / int(fraction[3])
             return Number(value, 1 / max(16, int(fraction[3])), parse_unit(rest))
+    if angle := _ARC_MINUTES.fullmatch(text):
+        return Number(int(angle[1] or 0) + int(angle[2]) / 60, 1 / 60, parse_unit("°"))
     match = _pattern(convention.decimal, convention.thousands).match(text)
     if not match:
         return None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, model_validator
 
 from couplingdb.extract.formulas import names_in
 from couplingdb.schema import quantities
@@ -33,12 +33,13 @@ def _with_slot(text: str) -> str:
 
 def _shorthand(key: str) -> BeforeValidator:
     """Lets `name = x` stand for `name = { key = x }`."""
-    return BeforeValidator(lambda value: value if isinstance(value, dict) else {key: value})
+    return BeforeValidator(lambda value: value if isinstance(value, dict | Model) else {key: value})
 
 
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Texts = Annotated[list[str], _ONE_OR_MORE]
 Formula = Annotated[str, AfterValidator(_formula)]
+Pick = Literal["min", "max", "first", "last"]
 Kind = Literal["disc", "diaphragm", "gear", "grid", "elastomeric", "other"]
 
 
@@ -62,15 +63,19 @@ Factor = Annotated[AnyFigure, AfterValidator(_factor)]
 class ColumnSpec(Model):
     header: Texts = []
     after: str | None = None
-    steps: int = Field(1, ge=1)
+    steps: int = Field(default=1, ge=1)
     unit: Annotated[str, AfterValidator(_unit)] | None = None
-    pick: Literal["min", "max", "first", "last"] | None = None
+    # Which of the numbers in one cell, and which of the cells in several columns or sub-rows.
+    pick: Pick | None = None
+    among: Pick | None = None
+    # Where this column departs from the catalog's convention. The other mark groups thousands.
+    decimal: Literal[".", ","] | None = None
     merged: bool = False
     may_be_blank: bool = False
 
     @model_validator(mode="after")
     def _addressed_once(self) -> Self:
-        if bool(self.header) == bool(self.after):
+        if bool(self.header) == (self.after is not None):
             raise ValueError("give either `header` or `after`")
         return self
 
@@ -87,12 +92,15 @@ class HeaderRepair(Model):
 class TableSpec(Model):
     series: Texts = []
     caption: Texts = []
+    # Among tables that neither caption nor header tells apart, which ones, counted from 1.
+    occurrence: Annotated[list[PositiveInt], _ONE_OR_MORE] = []
     size: Annotated[Texts, Field(min_length=1)]
     sizes_in: Literal["rows", "columns"] = "rows"
-    shared_by: str | None = Field(None, min_length=1)
+    shared_by: str | None = Field(default=None, min_length=1)
     variant: str | None = None
     sub_rows: bool = False
     some_sizes: bool = False
+    skip_sizes: Texts = []
     columns: Columns = {}
     only: dict[str, Columns] = {}
     keep: Texts = []
@@ -154,6 +162,10 @@ class Numbers(Model):
     decimal: Literal[".", ","]
     thousands: Literal[" ", ".", ",", "'"] = " "
     not_published: Texts = []
+
+    def with_decimal(self, mark: str | None) -> Self:
+        marks = {"decimal": mark, "thousands": "," if mark == "." else "."}
+        return self.model_copy(update=marks) if mark else self
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:

@@ -56,7 +56,7 @@ def _unshifted(
     column known to be merged; a better fit at any other is left for the curator to judge."""
     end = max((col for col, cell in enumerate(cells) if cell.text), default=0) + 1
     lost = len(cells) - end
-    measured = [b.col for b in layout.bindings if b.numeric]
+    measured = sorted({binding.col for binding in layout.bindings})
 
     def moved(at: int) -> list[Cell]:
         blanks = [replace(cell, text="", number=None) for cell in cells[end:]]

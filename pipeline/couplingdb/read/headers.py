@@ -29,9 +29,31 @@ def is_data(row: Sequence[Cell]) -> bool:
 def header_depth(table: Table) -> int:
     """The number of rows above the first row of data; 1 in a table of words."""
     for number, row in enumerate(table.grid):
-        if number and is_data(row) and all(cell.row == number or not cell.text for cell in row):
-            return number
+        starts_here = all(cell.row == number or not cell.text for cell in row)
+        if number and is_data(row) and starts_here and not _heads(row, table.grid[number + 1 :]):
+            return number - (number > 1 and _is_subheading(table.grid, number - 1))
     return 1
+
+
+def _is_subheading(grid: Sequence[Sequence[Cell]], number: int) -> bool:
+    """A lone cell under the header that spans the table, or has its like further down."""
+
+    def alone(at: int) -> bool:
+        first = grid[at][0]
+        return (
+            bool(first.text) and first.row == at and all(c is first or not c.text for c in grid[at])
+        )
+
+    spans = grid[number][0] is grid[number][-1]
+    return alone(number) and (spans or any(map(alone, range(number + 1, len(grid) - 1))))
+
+
+def _heads(row: Sequence[Cell], below: Sequence[Sequence[Cell]]) -> bool:
+    """Numbers in a header, such as hardnesses or speeds, lack the label that leads each row."""
+    if row[0].text or all(_NUMBER.fullmatch(cell.text) for cell in row[1:]):
+        return False
+    labelled = [bool(lower[0].text) for lower in below if is_data(lower)]
+    return bool(labelled) and all(labelled)
 
 
 def header_paths(header: Sequence[Sequence[Cell]]) -> list[tuple[str, ...]]:
