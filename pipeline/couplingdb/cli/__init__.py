@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from couplingdb.cli import audit, curate, editions, query, selection, show, tables
+from couplingdb.cli import audit, curate, draft, editions, query, selection, show, tables
 from couplingdb.cli.findings import say_findings
 from couplingdb.cli.output import say, wrap
 from couplingdb.errors import InputError, ValidationError
@@ -29,6 +29,7 @@ for command in (
     curate.build,
     audit.audit,
     tables.tables,
+    draft.draft,
     curate.extract,
     editions.refresh,
     editions.diff,

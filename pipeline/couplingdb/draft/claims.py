@@ -1,0 +1,281 @@
+"""What each column could mean, going by its header, its unit and its values."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import median
+
+from couplingdb.draft.convention import Mark, own_decimal
+from couplingdb.draft.series import Listing
+from couplingdb.draft.vocabulary import Meaning, has, ideas_in, plain, says
+from couplingdb.extract.cells import PICKS
+from couplingdb.extract.labels import Reading, caption_unit, readings, squash
+from couplingdb.extract.numbers import Number, numbers_in
+from couplingdb.extract.recipe import Numbers, Pick
+from couplingdb.extract.sizes import series_named, size_text
+from couplingdb.read.model import Cell
+from couplingdb.schema import quantities
+from couplingdb.units import Unit, fixed_unit, parse_unit
+
+_RANGE = re.compile(r"[\d\"] ?(?:[-‐‑‒–—−÷~…]|\.\.\.|\b(?:to|bis|a|à)\b) ?[\d.]")
+_POWER = re.compile(r"\b(kW|HP|CV|PS)\b", re.I)
+_AT_SPEED = re.compile(r"(?<![\d.,])([1-9][.,]?\d{1,2}0) ?(?:rpm|r\.p\.m|min|\w+/min)", re.I)
+# Two figures are one value in two units if they agree this closely.
+_ROUNDING = 0.06
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column of a listing, as it bears on one series."""
+
+    listing: Listing
+    col: int
+    series: str
+    numbers: Numbers
+
+    @property
+    def heading(self) -> str:
+        return self.listing.sheet.grid.heading(self.col)
+
+    @cached_property
+    def cells(self) -> dict[str, list[Cell]]:
+        rows = self.listing.rows[self.series]
+        return {size: list(dict.fromkeys(row[self.col] for row in rows[size])) for size in rows}
+
+    @property
+    def texts(self) -> list[str]:
+        return [cell.text for cells in self.cells.values() for cell in cells]
+
+    @property
+    def settled_texts(self) -> list[str]:
+        """One for each size, without the rows that end early and so may have slipped sideways."""
+        rows = [own[0] for own in self.listing.rows[self.series].values()]
+        return [row[self.col].text for row in [row for row in rows if row[-1].text] or rows]
+
+    @cached_property
+    def decimal(self) -> Mark | None:
+        """Its own decimal mark, where that is not the document's."""
+        own = own_decimal([row[self.col] for row in self.listing.sheet.rows], self.heading)
+        return own if own != self.numbers.decimal else None
+
+    @cached_property
+    def owners(self) -> list[str]:
+        """The series that its header names."""
+        path = self.listing.sheet.labels(self.listing.sheet.grid.paths[self.col])
+        return series_named(" | ".join(path), self.listing.series)
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """A lone `m` or `n` is a symbol, not a unit. A name in the header is no word."""
+        sheet = self.listing.sheet
+        return [
+            replace(r, labels=tuple(filter(squash, map(self._unnamed, sheet.labels(r.labels)))))
+            for r in readings(sheet.grid.paths[self.col])
+            if not r.unit or r.unit.printed not in ("m", "n", "W")
+        ]
+
+    def _unnamed(self, label: str) -> str:
+        for name in sorted(self.owners, key=len, reverse=True):
+            label = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", " ", label)
+        return label
+
+    def parsed(self, unit: Unit | None) -> dict[str, list[list[Number]]]:
+        """By size, the numbers in each of its cells that has any."""
+        convention = self.numbers.with_decimal(self.decimal)
+        found = {
+            size: list(filter(None, (numbers_in(cell, convention, unit) for cell in cells)))
+            for size, cells in self.cells.items()
+        }
+        return {size: numbers for size, numbers in found.items() if numbers}
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """That a column holds a value of `couplings`. The lowest rank is the strongest."""
+
+    column: Column
+    name: str
+    rank: int
+    labels: tuple[str, ...]
+    # None where the cells carry it.
+    unit: Unit | None
+    # By size, in the fixed unit.
+    values: dict[str, float]
+    pick: Pick | None = None
+    among: Pick | None = None
+    unit_printed: bool = True
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ideas(self) -> frozenset[str]:
+        return ideas_in(self.labels)
+
+    @property
+    def metric(self) -> bool:
+        factor = self.unit.factor_to(fixed_unit(self.name) or "") if self.unit else None
+        return abs(math.remainder(math.log10(factor or 1), 1)) < 1e-9
+
+    def noting(self, note: str) -> "Claim":
+        return replace(self, notes=(*self.notes, note))
+
+
+def claims_of(column: Column, meaning: Meaning) -> Iterator[Claim]:
+    """One claim, or one for each likely unit where the page prints none."""
+    for labels, units, printed in _interpretations(column, meaning):
+        ideas = set(ideas_in(labels))
+        is_range = meaning.name.startswith("bore") and _is_range(column, ideas)
+        is_upper = meaning.name.startswith("bore") and _is_upper_half(column, ideas)
+        if is_range or is_upper:
+            ideas = ideas - {"min", "pilot"} | {"max"}
+        rank = meaning.rank(ideas)
+        if rank is not None and "multiplier" not in ideas:
+            claim = Claim(column, meaning.name, rank, labels, None, {}, unit_printed=printed)
+            if valued := with_values(claim, units, meaning.safe, "max" if is_range else None):
+                yield valued
+
+
+def _interpretations(
+    column: Column, meaning: Meaning
+) -> Iterator[tuple[tuple[str, ...], list[Unit], bool]]:
+    """(labels, units, whether they are printed). Two units are twins, as in `lb-in (Nm)`."""
+    fixed = fixed_unit(meaning.name) or ""
+    whole = column.readings[-1].labels
+    fitting = [r for r in column.readings if r.unit and r.unit.factor_to(fixed)]
+    own = [r for r in column.readings if r.unit and not r.unit_from_group]
+    in_cells = [n.unit for cells in column.parsed(None).values() for n in cells[0] if n.unit]
+    in_caption = caption_unit(column.listing.sheet.grid.caption)
+    # In `kW at rpm > 1500`, the group's unit lacks its number.
+    in_halves = fixed == "kW/rpm" and all(r.unit_from_group for r in fitting)
+    if in_halves and (unit := _power_per_speed(" ".join(whole))):
+        yield whole, [unit], True
+    elif in_cells and not fitting:
+        yield whole, [], True
+    elif fitting and fitting[0].unit and (fitting[0] in own or not own):
+        yield _with_twin(fitting[0].labels, fitting[0].unit, fixed)
+    elif own or (fixed != "mm" and not has(ideas_in(whole), meaning.unit_from or "none")):
+        return
+    elif in_caption and in_caption.factor_to(fixed):
+        yield whole, [in_caption], True
+    elif meaning.unit_from and has(ideas_in(whole), meaning.unit_from):
+        for text in ("mm", "in") if fixed == "mm" else (fixed,):
+            yield whole, list(filter(None, [parse_unit(text)])), False
+
+
+def _with_twin(
+    labels: tuple[str, ...], unit: Unit, fixed: str
+) -> tuple[tuple[str, ...], list[Unit], bool]:
+    for reading in readings(tuple(label.rstrip("/ ") for label in labels)):
+        twin = reading.unit
+        differs = twin and twin.factor_to(fixed) not in (None, unit.factor_to(fixed))
+        if twin and differs and len(twin.printed) > 1:
+            return reading.labels, [twin, unit], True
+    return labels, [unit], True
+
+
+def _power_per_speed(text: str) -> Unit | None:
+    """A unit whose halves stand apart, as in `HP rating at 100 rpm` or `kW at rpm > 1500`."""
+    power, speed = _POWER.search(text), _AT_SPEED.search(text)
+    if not speed and says(text, "speed"):
+        speed = re.search(r"(?<![\d.,])([1-9][.,]?\d{1,2}0)$", text)
+    if not power or not speed:
+        return None
+    return parse_unit(f"{power[1]}/{re.sub('[.,]', '', speed[1])} rpm")
+
+
+def _is_range(column: Column, ideas: set[str]) -> bool:
+    """Whether the cells run from the smallest bore to the largest, rather than list two hubs."""
+    pairs = [
+        cell
+        for cells in column.parsed(parse_unit("in")).values()
+        for cell in cells
+        if len(cell) == 2 and cell[0].value != cell[1].value
+    ]
+    if 2 * len(pairs) < len(column.cells):
+        return False
+    if has(ideas, "max min|pilot"):
+        return True
+    dashed = sum(bool(_RANGE.search(text)) for text in column.texts)
+    return not has(ideas, "max|min") and dashed >= len(pairs)
+
+
+def _is_upper_half(column: Column, ideas: set[str]) -> bool:
+    """Whether `min - max` heads two columns, and this is the second."""
+    paths = column.listing.sheet.grid.paths
+    twins = [col for col, path in enumerate(paths) if path == paths[column.col]]
+    ascending = re.search(r"\b(min|from|von).*\b(max|to|bis)", plain(column.heading))
+    return has(ideas, "min max") and twins == [column.col - 1, column.col] and bool(ascending)
+
+
+def with_values(
+    claim: Claim, units: list[Unit], safe: Pick | None, pick: Pick | None = None
+) -> Claim | None:
+    """None unless most cells give one value, and it is one that a coupling can have."""
+    column, fixed = claim.column, fixed_unit(claim.name) or ""
+    unit = units[-1] if units else None
+    parsed = column.parsed(units[0] if units else None)
+    in_cell = any(len(cell) > 1 for cells in parsed.values() for cell in cells)
+    in_rows = any(len({cell[0].value for cell in cells}) > 1 for cells in parsed.values())
+    among = safe if in_rows else None
+    if len(units) == 2 and (side := _metric_side(parsed, units, fixed)):
+        unit = units[side == "last"]
+        pick, among = (side, among) if in_cell else (None, side)
+    elif len(units) == 2 and units[0].printed != "in":
+        return None
+    elif in_cell and not pick:
+        pick = safe if safe == "min" and not _two_units(parsed) else None
+    if (in_cell and not pick) or (in_rows and not among):
+        return None
+    if in_rows and among == safe and _two_units(parsed):
+        return None
+    values = {}
+    for size, cells in column.parsed(unit).items():
+        converted = [[_converted(number, unit, fixed) for number in cell] for cell in cells]
+        if not any(math.isnan(value) for cell in converted for value in cell):
+            values[size] = PICKS[among or "first"]([PICKS[pick or "first"](c) for c in converted])
+    printed = [text for text in column.settled_texts if re.search(r"\d", text)]
+    limits = quantities()[claim.name]
+    possible = [v for v in values.values() if (limits.min or 0) <= v <= (limits.max or math.inf)]
+    if not possible or len(possible) < 0.7 * len(printed):
+        return None
+    return replace(claim, unit=unit, values=values, pick=pick, among=among)
+
+
+def _converted(number: Number, unit: Unit | None, fixed: str) -> float:
+    unit = number.unit or unit
+    return number.value * ((unit and unit.factor_to(fixed)) or math.nan)
+
+
+def _ratios(parsed: dict[str, list[list[Number]]]) -> list[float]:
+    """Of the second figure to the first, for the sizes that have exactly two."""
+    figures = ([n for cell in cells for n in cell] for cells in parsed.values())
+    pairs = (pair for pair in figures if len(pair) == 2 and pair[0].value and not pair[0].unit)
+    return [second.value / first.value for first, second in pairs]
+
+
+def _metric_side(
+    parsed: dict[str, list[list[Number]]], units: list[Unit], fixed: str
+) -> Pick | None:
+    """Which of two figures to take, if they are one value in the header's two units."""
+    first, last = (unit.factor_to(fixed) or math.nan for unit in units)
+    ratios = _ratios(parsed)
+    if (
+        len(ratios) < len(parsed)
+        or not ratios
+        or abs(median(ratios) * last / first - 1) > _ROUNDING
+    ):
+        return None
+    return "first" if abs(math.remainder(math.log10(first), 1)) < 1e-9 else "last"
+
+
+def _two_units(parsed: dict[str, list[list[Number]]]) -> bool:
+    """Whether a size's two figures are so far apart that one must be in another unit."""
+    ratios = _ratios(parsed)
+    return bool(ratios) and not 1 / 7 < median(ratios) < 7
+
+
+def letter_of(column: Column) -> str:
+    """The header's last label, which for a dimension is its letter in the drawing."""
+    labels = column.readings[0].labels
+    return squash(size_text(labels[-1])) if labels else ""

@@ -1,0 +1,98 @@
+"""Infer the decimal mark, for the whole document and for a column that departs from it."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Literal
+
+from couplingdb.draft.sheets import Sheet
+from couplingdb.draft.vocabulary import says
+from couplingdb.errors import InputError
+from couplingdb.extract.recipe import Numbers
+from couplingdb.read.model import Cell, Document
+
+Mark = Literal[".", ","]
+_OTHER: dict[str, Mark] = {".": ",", ",": "."}
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+|[1-9]\d{0,2}([.,])\d{3}[.,]\d+")
+_DECIMAL = re.compile(r"\d*([.,])\d+")
+_MEASURE = re.compile(r"(?<![\w.,])\d+[.,]\d+(?= ?(?:mm|kg|°|kW|k?Nm|lb|in)(?![a-z]))")
+# Neighbouring sizes never differ by this factor; a misread thousands mark makes them.
+_LEAP = math.log(60)
+
+
+def infer_numbers(document: Document, sheets: list[Sheet], given: Mark | None) -> Numbers:
+    """From the series' own tables; failing that from the other tables, and then the text."""
+    columns = [
+        (sheet, col, [row[col] for row in sheet.rows])
+        for sheet in sheets
+        for col in range(len(sheet.grid.paths))
+        if col != sheet.size_col
+    ]
+    cells = [cell for _, _, column in columns for cell in column]
+    evidence = (
+        _votes(_tokens(cells)),
+        Counter(filter(None, (own_decimal(column, s.grid.heading(c)) for s, c, column in columns))),
+        _votes(_tokens(cell for table in document.tables for cell in table.cells)),
+        _votes(number for p in document.passages for number in _MEASURE.findall(p.text)),
+    )
+    decimal = given or next(filter(None, map(_majority, evidence)), None)
+    doubtful = [cell for cell in cells if any(map(_AMBIGUOUS.fullmatch, _tokens([cell])))]
+    if doubtful and not decimal:
+        raise InputError(
+            f"{document.name}, {doubtful[0].location}: nothing in the document tells whether the "
+            f"mark in `{doubtful[0].text}` is a decimal mark or groups thousands. "
+            "Give the decimal mark: --decimal . or --decimal ,"
+        )
+    decimal = decimal or "."
+    if any(re.search(r"\d['’]\d{3}", cell.text) for cell in cells):
+        return Numbers(decimal=decimal, thousands="'")
+    grouped = any(re.search(rf"\d[{_OTHER[decimal]}]\d{{3}}(?!\d)", cell.text) for cell in cells)
+    return Numbers(decimal=decimal, thousands=_OTHER[decimal] if grouped else " ")
+
+
+def own_decimal(cells: list[Cell], heading: str) -> Mark | None:
+    """The decimal mark that one column shows by itself. Pages do print `6.000` beside `2.7`."""
+    tokens = list(_tokens(cells))
+    marks = {found[1] for found in map(_AMBIGUOUS.fullmatch, tokens) if found}
+    if len(marks) == 1:
+        [mark] = marks
+        leaps = {
+            decimal: _leaps(tokens, decimal) for decimal in (_OTHER[_OTHER[mark]], _OTHER[mark])
+        }
+        if min(leaps.values()) == 0 < max(leaps.values()):
+            return min(leaps, key=leaps.__getitem__)
+        # No coupling is limited to 6.000 revolutions a minute.
+        if says(heading, "speed") and not says(heading, "power") and not _votes(tokens):
+            return _OTHER[mark]
+    votes = _votes(tokens)
+    return _majority(votes) if len(votes) == 1 and (not marks or votes.total() > 1) else None
+
+
+def _tokens(cells: Iterable[Cell]) -> Iterator[str]:
+    """The numbers in cells that hold no words. A workbook's own numbers have no marks."""
+    for cell in cells:
+        if cell.number is None and not re.search(r"[^\W\d_]{4}|^[^\W\d_]", cell.text):
+            yield from re.findall(r"[.,]?\d+(?: \d{3}(?!\d))*(?:[.,]\d+)*", cell.text)
+
+
+def _votes(tokens: Iterable[str]) -> Counter[Mark]:
+    votes: Counter[Mark] = Counter()
+    for token in tokens:
+        if grouped := _GROUPED.fullmatch(token):
+            votes[_OTHER[grouped[1] or grouped[2]]] += 1
+        elif not _AMBIGUOUS.fullmatch(token) and (found := _DECIMAL.fullmatch(token)):
+            votes["." if found[1] == "." else ","] += 1
+    return votes
+
+
+def _majority(votes: Counter[Mark]) -> Mark | None:
+    return next((mark for mark in _OTHER.values() if votes[mark] > votes[_OTHER[mark]]), None)
+
+
+def _leaps(tokens: list[str], decimal: Mark) -> int:
+    plain = (re.sub(f"[ {_OTHER[decimal]}]", "", token).replace(",", ".") for token in tokens)
+    values = [float(text) for text in plain if text.count(".") < 2 and len(text) < 20]
+    return sum(abs(math.log(a / b)) > _LEAP for a, b in pairwise(filter(None, values)))
