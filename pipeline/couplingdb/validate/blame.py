@@ -5,20 +5,23 @@ are weighed again. The cell whose change mends the most, and breaks the least, i
 """
 
 from dataclasses import dataclass, replace
-from math import floor, isnan, log, log1p, log10
+from math import floor, isnan, log1p, log10
 
 from couplingdb.extract.records import Finding, Severity, finding_at
 from couplingdb.units import fixed_unit
 from couplingdb.validate.comparison import Comparison, number
-from couplingdb.validate.series import Cell
+from couplingdb.validate.series import Cell, is_rating
 
 Test = tuple[Comparison, int]
 
-# A dropped or doubled digit gives five- to twentyfold. Nothing moves a rating a fourfold step,
+# A dropped or doubled digit gives five- to twentyfold. No rating is out of line by that,
 # but stiffnesses and misalignment limits do jump between designs.
-_SLIP_IN_RATING = log(4)
-_SLIP_ELSEWHERE = log(7)
-_RATINGS = ("torque_", "power_rating", "speed_max", "bore_max")
+_SLIP_IN_RATING = 3.5
+_SLIP_ELSEWHERE = 6.5
+# A slip must also miss by this many tolerances, or the series is merely irregular.
+_CLEAR = 1.5
+# Where the evidence is even, it is the cell that a check is about.
+_SUBJECT = 1.0
 _MOST_EVIDENCE = 3
 _SHARP = 0.05
 
@@ -30,6 +33,8 @@ class _Suspicion:
     # The failed tests that read the cell, and those of them that its change would mend.
     failed: list[Test]
     mended: list[Test]
+    # Whether the change would fail a sharper test, which the printed value passes.
+    contradicted: bool = False
 
 
 def blame(comparisons: list[Comparison]) -> dict[Cell, Finding]:
@@ -41,7 +46,8 @@ def blame(comparisons: list[Comparison]) -> dict[Cell, Finding]:
     for suspicion in sorted(suspicions, key=lambda s: -round(s.gain, 3)):
         open_ = [test for test in suspicion.failed if test not in explained]
         is_law = any(not comparison.learned for comparison, _ in open_)
-        if is_law or (suspicion.gain > 0 and not explained.issuperset(suspicion.mended)):
+        is_odd = not suspicion.contradicted and not explained.issuperset(suspicion.mended)
+        if is_law or is_odd:
             findings[suspicion.cell] = _finding(suspicion.cell, open_)
             explained.update(open_)
     return findings
@@ -64,6 +70,7 @@ def _weigh(cell: Cell, tests: list[Test]) -> _Suspicion:
     tests = [(c, row) for c, row in tests if not isnan(c.miss[row])]
     failed = [(c, row) for c, row in tests if row in c.failed]
     before = sum(_cost(c.miss[row], c.tolerance[row]) for c, row in tests)
+    before += _SUBJECT * any(cell in c.operands[0].cells[row] for c, row in failed)
     best = _Suspicion(cell, -1e9, failed, [])
     for comparison, at in _sharpest(failed)[:_MOST_EVIDENCE]:
         if (value := comparison.solve(at, cell)) is not None:
@@ -71,7 +78,12 @@ def _weigh(cell: Cell, tests: list[Test]) -> _Suspicion:
             gain = before - sum(_cost(miss, c.tolerance[row]) for (c, row), miss in after.items())
             mended = [(c, row) for c, row in failed if abs(after[c, row]) <= c.tolerance[row]]
             if gain > best.gain:
-                best = _Suspicion(cell, gain, failed, mended)
+                contradicted = any(
+                    c.predicts(row) and c.tolerance[row] < min(abs(miss), comparison.tolerance[at])
+                    for (c, row), miss in after.items()
+                    if (c, row) not in failed
+                )
+                best = _Suspicion(cell, gain, failed, mended, contradicted)
     return best
 
 
@@ -96,14 +108,16 @@ def _finding(cell: Cell, tests: list[Test]) -> Finding:
         each_check.setdefault(test[0].check, test)
     evidence = list(each_check.values())[:_MOST_EVIDENCE]
     reasons = [f"{c.check}: {c.explain(row)}" for c, row in evidence]
-    doubt = f"about {_quantity(cell, expected)} is expected" if expected else "it does not fit"
+    doubt = (
+        f"but about {_quantity(cell, expected)} is expected" if expected else "which does not fit"
+    )
     feeds = {
         operand.name
         for c, row in evidence
         for operand in c.operands
         if cell in operand.cells[row] and operand.name != cell.first.column
     }
-    message = f"{reading(cell)}, but {doubt}. {'. '.join(reasons)}."
+    message = f"{reading(cell)}, {doubt}. {'. '.join(reasons)}."
     message += (f" It feeds {', '.join(sorted(feeds))}." if feeds else "") + cell.others
     return finding_at(cell.first, severity, evidence[0][0].check, message, expected)
 
@@ -118,13 +132,13 @@ def _estimate(cell: Cell, tests: list[Test]) -> float | None:
 
 
 def _is_slip(cell: Cell, expected: float | None, tests: list[Test]) -> bool:
-    value, (comparison, row) = cell.first.value, tests[0]
+    value, rounding = cell.first.value, (cell.first.resolution or 0) / 2
     if not expected or not value or value < 0:
         return False
-    is_rating = (cell.first.column or "").startswith(_RATINGS)
-    clear = abs(comparison.miss[row]) > 1.5 * comparison.tolerance[row]
-    return clear and abs(log(value / expected)) > (
-        _SLIP_IN_RATING if is_rating else _SLIP_ELSEWHERE
+    factor = max(expected / (value + rounding), (value - rounding) / expected)
+    clear = any(abs(c.miss[row]) > _CLEAR * c.tolerance[row] for c, row in tests)
+    return clear and factor > (
+        _SLIP_IN_RATING if is_rating(cell.first.column or "") else _SLIP_ELSEWHERE
     )
 
 

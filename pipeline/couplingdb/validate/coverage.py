@@ -20,13 +20,29 @@ _LOOSEST = 0.4
 
 # Name -> formula, and why it may not run.
 _OTHER_CHECKS = {
-    "dbse_basis": ("DBSE basis = the stated one, or the minimum DBSE where so stated", "the recipe states no basis"),
+    "dbse_basis": (
+        "DBSE basis = the stated one, or the minimum DBSE where so stated",
+        "the recipe states no basis",
+    ),
     "stated_formula": ("value = the vendor's formula", "the recipe states no formula"),
     "stated_range": ("value within the vendor's stated range", "the recipe states no range"),
-    "sister_series": ("value / that of the same size in a sister series is steady", "no other series has the size"),
-    "sister_sizes": ("value / that of a sister size is steady", "no other size has the same outer diameter"),
-    "trend": ("value follows its neighbours by a power of other columns", f"fewer than {FEWEST} sizes have the values"),
-}  # fmt: skip
+    "sister_series": (
+        "value / that of the same size in a sister series is steady",
+        "no other series has the size",
+    ),
+    "sister_sizes": (
+        "value / that of a sister size is steady",
+        "no other size has the same outer diameter",
+    ),
+    "trend": (
+        "value follows its neighbours by a power of other columns",
+        f"fewer than {FEWEST} sizes have the values",
+    ),
+    "reversal": (
+        "torque, bore, diameter and mass never fall, and speed never rises, with size",
+        f"fewer than {FEWEST} sizes have the values",
+    ),
+}
 
 
 def confirmed_cells(comparisons: list[Comparison], blamed: set[Cell]) -> dict[Cell, Level]:
@@ -85,7 +101,7 @@ def check_runs(catalog: list[Series], comparisons: list[Comparison]) -> Iterator
     for c in comparisons:
         if c.learned or c.check not in steady:
             rows = np.flatnonzero(c.miss == c.miss).tolist()
-            for operand in c.operands if c.check.startswith("sister") else c.operands[:1]:
+            for operand in c.operands if c.learned else c.operands[:1]:
                 checked[operand.series.name, c.check].update(
                     operand.couplings[r].size for r in rows
                 )

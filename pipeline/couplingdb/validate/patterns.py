@@ -1,7 +1,6 @@
-"""What a series shows of itself: steady ratios, its sisters, and each column's trend."""
+"""What a series shows of itself: steady ratios, and agreement with its sisters."""
 
-import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import pairwise
 
@@ -20,15 +19,13 @@ from couplingdb.validate.comparison import (
 from couplingdb.validate.series import Array, Column, Series
 
 # A size is odd if it strays this many times as far as four in five of the others do,
-_SCATTERS = 4.0
-# and further than a designer's whim would take it.
-_LEAST_FOR_RATIO = 0.05
-_LEAST_FOR_TREND = 0.08
+SCATTERS = 3.0
+# and this much more, for the designer's freedom.
+_FREEDOM = 0.04
 # The first and last size have neighbours on one side only.
-_AT_THE_ENDS = 2.0
-_GUIDES = 3
+AT_THE_ENDS = 2.0
 # Pilot bores follow the stock of blanks, not the size.
-_ERRATIC = {"bore_min_mm"}
+ERRATIC = {"bore_min_mm"}
 
 
 def steady(
@@ -45,16 +42,15 @@ def steady(
         return
     nearest, at_end = neighbours(actual, groups)
     usual = quantile(actual[nearest], 0.5)
-    rounding = spread(function, [o.values for o in operands], [o.rounding / 2 for o in operands])
+    halves = [0.55 * operand.rounding for operand in operands]
+    rounding = spread(function, [operand.values for operand in operands], halves) + 1e-9
     strays = np.abs(actual - usual)
     scatter = float(quantile(strays, 0.8))
     # One size may be the misprint. If no other strays beyond its rounding, none is meant to.
-    beyond = (strays > 1.1 * rounding + 1e-9).sum()
+    beyond = (strays > rounding).sum()
     exact = beyond <= 1 and scatter < 0.005
-    widened = _SCATTERS * scatter * np.where(at_end, _AT_THE_ENDS, 1)
-    tolerance = 1.1 * rounding + (
-        _SCATTERS * scatter + 1e-9 if exact else np.maximum(widened, _LEAST_FOR_RATIO)
-    )
+    free = (SCATTERS * scatter + _FREEDOM) * np.where(at_end, AT_THE_ENDS, 1)
+    tolerance = rounding + (SCATTERS * scatter if exact else free)
 
     def explain(row: int) -> str:
         name = formula if isinstance(formula, str) else formula(row)
@@ -91,7 +87,7 @@ def sister_series(series: Series, sister: Series) -> Iterator[Comparison]:
     ours, theirs = sister_rows(series, sister)
     groups = [series.families[row] for row in ours]
     for name, column in series.printed.items():
-        if ours and name in sister.printed and name not in _ERRATIC:
+        if ours and name in sister.printed and name not in ERRATIC:
             pair = column.take(ours), sister.columns[name].take(theirs)
             yield from _sisters("sister_series", *pair, groups)
 
@@ -107,79 +103,31 @@ def sister_sizes(series: Series) -> Iterator[Comparison]:
     pairs = [p for p, g in zip(pairs, groups, strict=True) if g[0] != g[1] and groups.count(g) > 3]
     groups = [(series.families[a], series.families[b]) for a, b in pairs]
     for name, column in series.printed.items():
-        if pairs and name != "outer_diameter_mm" and name not in _ERRATIC:
+        if pairs and name != "outer_diameter_mm" and name not in ERRATIC:
             first, second = (column.take(rows) for rows in zip(*pairs, strict=True))
             yield from _sisters("sister_sizes", second, first, groups)
+            yield from _sister_order(second, first)
+            yield from _sister_order(first, second)
+
+
+def _sister_order(high: Column, low: Column) -> Iterator[Comparison]:
+    """If one family has the higher value in all other pairs, it should in the last one too."""
+    if (high.values < low.values).sum() == 1 and (high.values > low.values).sum() >= 2 * FEWEST:
+        ones = np.ones(len(high.values))
+        yield Comparison(
+            "sister_sizes", (high, low), np.divide, ones, np.inf * ones,
+            (high.rounding + low.rounding) / low.values,
+            lambda row: f"{_named(high, row)} is below {_named(low, row)}, unlike any other pair",
+            learned=True,
+        )  # fmt: skip
+
+
+def _named(column: Column, row: int) -> str:
+    return f"{column.series.name} {column.couplings[row].size} ({number(column.values[row])})"
 
 
 def _sisters(check: str, a: Column, b: Column, groups: Sequence[Hashable]) -> Iterator[Comparison]:
     def formula(row: int) -> str:
-        return " / ".join(
-            f"{c.series.name} {c.couplings[row].size} ({number(c.values[row])})" for c in (a, b)
-        )
+        return f"{_named(a, row)} / {_named(b, row)}"
 
     return steady(check, formula, np.divide, (a, b), groups)
-
-
-def trends(series: Series) -> Iterator[Comparison]:
-    """Each column follows a power of the columns that predict it best, from size to size."""
-    printed = {n: c for n, c in series.printed.items() if n not in _ERRATIC}
-    numbers = [re.search(r"[1-9]\d{0,8}", c.size) for c in series.couplings]
-    guides = {name: np.log(np.where(c.values > 0, c.values, np.nan)) for name, c in printed.items()}
-    guides["the size's number"] = np.log([float(n[0]) if n else np.nan for n in numbers])
-    guides["the order of sizes"] = np.arange(len(numbers), dtype=float)
-    table = np.array(list(guides.values()))
-    rows = range(len(numbers))
-    pairs = [
-        (a, b)
-        for a in rows
-        for b in rows[a + 1 : a + 4]
-        if series.families[a] == series.families[b]
-    ]
-    if not pairs:
-        return
-    low, high = np.array(pairs).T
-    steps = table[:, high] - table[:, low]
-    runs = np.where(steps == 0, np.nan, steps)
-    for at, column in enumerate(printed.values()):
-        if np.isfinite(table[at]).sum() >= FEWEST:
-            powers = np.nan_to_num(quantile(steps[at] / runs, 0.5))
-            yield _trend(column, at, list(guides), table, powers)
-
-
-def _trend(column: Column, at: int, names: list[str], table: Array, powers: Array) -> Comparison:
-    own, families = table[at], column.series.families
-    nearest, at_end = neighbours(own, families)
-    scaled = powers[:, None] * table
-    predictions = scaled + quantile((own - scaled)[:, nearest], 0.5)
-    predictions[at] = np.nan
-    strays = np.where(np.isnan(predictions), np.inf, np.abs(predictions - own))[:, np.isfinite(own)]
-    best = [g for g in np.argsort(quantile(strays, 0.8), kind="stable") if g != at][:_GUIDES]
-    # With a guide missing, the value itself takes its vote: it gets the benefit of the doubt.
-    votes = np.array([*predictions[best], own])
-    votes[-1, np.isfinite(votes[:-1]).sum(axis=0) != 2] = np.nan
-    expected = quantile(votes.T, 0.5)
-    # A cell merged over its neighbours would only vouch for itself, and several zeros are meant.
-    shared = Counter(zip(families, column.cells, strict=True))
-    expected[[shared[key] > 1 for key in zip(families, column.cells, strict=True)]] = np.nan
-    if (column.values == 0).sum() > 1:
-        expected[column.values == 0] = np.nan
-    scatter = float(quantile(np.abs(own - expected), 0.8))
-    rounding = np.nan_to_num(
-        np.log1p(column.rounding / 2 / np.fmax(column.values, np.exp(expected)))
-    )
-    tolerance = max(_SCATTERS * scatter, _LEAST_FOR_TREND) * np.where(at_end, _AT_THE_ENDS, 1)
-
-    def explain(row: int) -> str:
-        near = [n for n in sorted(nearest[row][:2]) if np.isfinite(own[n])]
-        sizes = " and ".join(
-            f"{column.couplings[n].size} ({number(column.values[n])})" for n in near
-        )
-        guides = ", ".join(names[guide] for guide in best)
-        return f"the trend through {sizes} gives {number(np.exp(expected[row]))}, going by {guides}"
-
-    target = np.exp(expected)
-    return Comparison(
-        "trend", [column], lambda value: value, target, target, tolerance + rounding, explain,
-        learned=True,
-    )  # fmt: skip

@@ -9,7 +9,7 @@ import numpy as np
 
 from couplingdb.extract.corrections import Corrections
 from couplingdb.extract.records import Extraction, Finding, finding_at
-from couplingdb.validate import laws, oddities, patterns
+from couplingdb.validate import laws, oddities, patterns, trends
 from couplingdb.validate.blame import blame, reading, suggest
 from couplingdb.validate.columns import set_aside_wrong_columns
 from couplingdb.validate.comparison import Comparison
@@ -26,7 +26,8 @@ _CHECKS_WITHIN_SERIES = (
     laws.dbse_basis,
     laws.statements,
     patterns.sister_sizes,
-    patterns.trends,
+    trends.trends,
+    trends.reversals,
 )
 
 
@@ -39,6 +40,9 @@ def validate(extraction: Extraction, corrections: Corrections) -> Validation:
     catalog, findings = _without_wrong_columns(as_read, breached)
     comparisons = _compare(catalog)
     blamed = blame(comparisons)
+    for series in catalog:
+        for cell in trends.knock_on_effects(series, blamed):
+            del blamed[cell]
     findings += _add_breaches(catalog, breached, blamed)
     findings += _once_per_column(catalog, blamed)
 

@@ -1,9 +1,9 @@
 """One series as columns of numbers, in an order that does not depend on the printed one."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,8 @@ class Series:
     couplings: list[Coupling]
     families: list[str]
     columns: dict[str, Column]
+    # By header, the numbers of columns that are only kept. They are evidence, never suspects.
+    kept: dict[str, Array]
 
     @cached_property
     def formulas(self) -> dict[str, str]:
@@ -94,6 +96,15 @@ class Series:
     @property
     def cells(self) -> list[Cell]:
         return [cell for column in self.printed.values() for row in column.cells for cell in row]
+
+    def with_values(self, values: Mapping[Cell, float]) -> "Series":
+        """The printed columns, had these cells held other values."""
+        columns = {}
+        for name, column in self.printed.items():
+            pairs = zip(column.cells, column.values, strict=True)
+            changed = [values.get(cells[0], value) if cells else value for cells, value in pairs]
+            columns[name] = replace(column, values=np.array(changed))
+        return replace(self, columns=columns)
 
     def value_if(self, coupling: Coupling, name: str, changed: Mapping[str, float]) -> float:
         """A printed or derived value, had the `changed` ones been printed."""
@@ -120,6 +131,11 @@ def printed_cells(name: str, formulas: Mapping[str, str]) -> list[str]:
     return list(dict.fromkeys(inputs))
 
 
+def is_rating(name: str) -> bool:
+    """Torques, speeds and bores: what a selection turns on."""
+    return name.startswith(("torque_", "power_rating", "speed_max", "bore_max"))
+
+
 def natural(size: str) -> list[tuple[int, str]]:
     """A sort key that puts `95-6` before `121-6`."""
     return [(int(n or 0), text) for n, text in re.findall(r"(\d{0,18})(\D*)", size)]
@@ -141,12 +157,26 @@ def all_series(extraction: Extraction) -> list[Series]:
         }
         family = _families(couplings)
         scale = _scale(couplings)
-        couplings.sort(key=lambda c: (family(c.size), scale[c.size]))
-        series = Series(name, extraction.recipe, couplings, [family(c.size) for c in couplings], {})
+        couplings.sort(key=lambda c: (natural(family(c.size)), family(c.size), scale[c.size]))
+        families = [family(c.size) for c in couplings]
+        series = Series(
+            name, extraction.recipe, couplings, families, {}, _kept(extraction, couplings)
+        )
         for column in sorted({column for c in couplings for column in c.observed}):
             series.columns[column] = _column(series, column, own)
         found.append(series)
     return found
+
+
+def _kept(extraction: Extraction, couplings: list[Coupling]) -> dict[str, Array]:
+    by_header: dict[str, dict[str, float]] = defaultdict(dict)
+    for o in extraction.observations:
+        if not o.column and o.number and o.series == couplings[0].series:
+            by_header[f"`{o.header}`"].setdefault(o.size, o.number)
+    return {
+        header: np.array([numbers.get(c.size, np.nan) for c in couplings])
+        for header, numbers in sorted(by_header.items())
+    }
 
 
 def _cell(observation: Observation, cells: dict[Hashable, Cell]) -> Cell:
