@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from couplingdb.cli.options import Format
 from couplingdb.cli.output import print_rows, print_table, say, wrap
@@ -53,7 +52,7 @@ def for_duty(
         rows = queries.candidates(database, duty, lightest=not view.all_sizes)
         explained = [] if rows else queries.nearest_misses(database, duty)
         if view.format is not Format.table:
-            _print_data(rows, view, lambda: _candidate_columns(database))
+            print_data(rows, view, lambda: candidate_columns(database))
         elif rows or explained:
             _print_duty(duty, (rows or [explained[0].coupling])[0], view)
         if not rows:
@@ -70,37 +69,11 @@ def for_duty(
         say(f"Wrote {datasheet}")
 
 
-def for_list(database: Database, path: Path, defaults: dict[str, Any], view: View) -> bool:
-    """Whether every row could be used."""
-    from couplingdb.select.lists import read_duties
-
-    listed = read_duties(database, path, defaults)
-    found = list(queries.numbered_candidates(database, listed.duties, not view.all_sizes))
-    rows = [{"tag": listed.duties[number].tag} | row for number, row in found]
-    if view.format is not Format.table:
-        _print_data(rows, view, lambda: ["tag", *_candidate_columns(database)])
-    elif rows:
-        _print_list(rows, view)
-    fitted = {number for number, _ in found}
-    unfitted = [duty for number, duty in enumerate(listed.duties) if number not in fitted]
-    misses = queries.nearest_miss_for(database, unfitted)
-    for number, duty in enumerate(unfitted):
-        nearest = "no series matches its filters"
-        if miss := misses.get(number):
-            stop = f"{label(miss['governing_check'])} {percent(miss['margin'])}"
-            nearest = f"nearest is {_name(miss)} ({stop})"
-        view.tell(wrap(f"{duty.tag}: nothing fits; {nearest}.", hanging="  "))
-    view.tell(wrap(PRESELECTION))
-    for message in [*listed.remarks, *(f"error: {row}" for row in listed.bad_rows)]:
-        say(wrap(message, hanging="  "))
-    return not listed.bad_rows
-
-
-def _candidate_columns(database: Database) -> list[str]:
+def candidate_columns(database: Database) -> list[str]:
     return database.query("FROM candidates(1, 1) LIMIT 0")[0]
 
 
-def _print_data(rows: list[Row], view: View, columns: Callable[[], list[str]] = list) -> None:
+def print_data(rows: list[Row], view: View, columns: Callable[[], list[str]] = list) -> None:
     names = list(rows[0]) if rows else columns()
     if view.us:
         rows, names = list(map(display.in_us_units, rows)), list(map(display.us_name, names))
@@ -111,7 +84,7 @@ def _print_data(rows: list[Row], view: View, columns: Callable[[], list[str]] = 
         print_rows(rows, view.format, names)
 
 
-def _name(row: Row) -> str:
+def name_of(row: Row) -> str:
     return f"{row['series']} {row['size']}"
 
 
@@ -125,7 +98,7 @@ def _print_duty(duty: Duty, row: Row, view: View) -> None:
 def _print_candidates(rows: list[Row], view: View) -> None:
     print_table(
         ["coupling", "vendor", "verdict", "factor", "governing check", "margin"],
-        [[_name(r), r["vendor"], r["verdict"], r["service_factor"], *_governing(r)] for r in rows],
+        [[name_of(r), r["vendor"], r["verdict"], r["service_factor"], *governing(r)] for r in rows],
         right=[5],
     )
     print()
@@ -133,15 +106,15 @@ def _print_candidates(rows: list[Row], view: View) -> None:
     _print_remarks(rows)
 
 
-def _governing(row: Row) -> list[str]:
+def governing(row: Row) -> list[str]:
     return [label(row["governing_check"] or ""), percent(row["margin"])]
 
 
-def _header(title: str, name: str, view: View) -> str:
+def header_of(title: str, name: str, view: View) -> str:
     return f"{title}\n{display.measure(None, display.unit_in(name), view.us)[1]}"
 
 
-def _figure(row: Row, name: str, view: View) -> str:
+def figure_of(row: Row, name: str, view: View) -> str:
     value = display.measure(row[name], display.unit_in(name), view.us)[0]
     if value is None:
         return ""
@@ -155,8 +128,8 @@ def _figure(row: Row, name: str, view: View) -> str:
 def _print_figures(rows: list[Row], view: View) -> None:
     if names := [name for name in _FIGURES if any(row[name] is not None for row in rows)]:
         print_table(
-            ["coupling", *(_header(_FIGURES[name], name, view) for name in names)],
-            [[_name(row), *(_figure(row, name, view) for name in names)] for row in rows],
+            ["coupling", *(header_of(_FIGURES[name], name, view) for name in names)],
+            [[name_of(row), *(figure_of(row, name, view) for name in names)] for row in rows],
             right=range(1, len(names) + 1),
         )
         print()
@@ -167,7 +140,7 @@ def _print_remarks(rows: list[Row]) -> None:
     concerned: dict[str, dict[str, None]] = {}
     for row in rows:
         for remark in remarks(row):
-            concerned.setdefault(remark, {})[_name(row)] = None
+            concerned.setdefault(remark, {})[name_of(row)] = None
     by_names: dict[str, list[str]] = {}
     for remark, names in concerned.items():
         by_names.setdefault(", ".join(names), []).append(remark)
@@ -177,23 +150,6 @@ def _print_remarks(rows: list[Row]) -> None:
         print()
 
 
-def _print_list(rows: list[Row], view: View) -> None:
-    """Remarks are numbered, since they differ from tag to tag but repeat."""
-    numbers: dict[str, int] = {}
-    table = []
-    for row in rows:
-        marks = ",".join(str(numbers.setdefault(r, len(numbers) + 1)) for r in remarks(row))
-        mass = _figure(row, "mass_kg", view)
-        table.append([row["tag"], _name(row), row["verdict"], mass, *_governing(row), marks])
-    mass = _header("mass", "mass_kg", view)
-    print_table(["tag", "coupling", "verdict", mass, "governing", "margin", "see"], table, [3, 5])
-    print()
-    for remark, number in numbers.items():
-        print(wrap(f"{number}. {remark}", hanging="   "))
-    for rules in sorted(set(map(display.rules_title, rows))):
-        print(wrap(f"Rules: {rules}", hanging="  "))
-
-
 def _tell_misses(misses: Sequence[Explanation], view: View) -> None:
     if not misses:
         view.tell("No series matches all the filters.")
@@ -201,19 +157,19 @@ def _tell_misses(misses: Sequence[Explanation], view: View) -> None:
     view.tell("No coupling fits this duty. The nearest miss of each series:")
     for miss in misses:
         stops = [display.check_sentence(c, view.us) for c in miss.checks if c["status"] == "fail"]
-        view.tell(wrap(f"{_name(miss.coupling)}: {'; '.join(stops)}", "  ", "    "))
+        view.tell(wrap(f"{name_of(miss.coupling)}: {'; '.join(stops)}", "  ", "    "))
     view.tell("")
 
 
 def _print_explanation(duty: Duty, explained: Explanation, view: View) -> None:
     coupling, checks = explained.coupling, explained.checks
     if view.format is not Format.table:
-        _print_data(checks, view)
+        print_data(checks, view)
         for remark in remarks(coupling):
             say(wrap(remark))
         return
     _print_duty(duty, coupling, view)
-    title = f"{coupling['vendor']} {_name(coupling)}, edition {coupling['edition']}"
+    title = f"{coupling['vendor']} {name_of(coupling)}, edition {coupling['edition']}"
     print(wrap(f"{title}: {coupling['verdict']}"), end="\n\n")
     print_table(
         ["check", "status", "required", "available", "margin"],

@@ -113,7 +113,9 @@ def select(
         raise InputError(f"--datasheet {datasheet}: the file name must end in .html")
     with open_database(workspace) as database:
         if duties:
-            if not candidates.for_list(database, duties, stated, view):
+            from couplingdb.cli.duty_lists import for_list
+
+            if not for_list(database, duties, stated, view):
                 raise typer.Exit(1)
         else:
             candidates.for_duty(database, Duty(**stated), view, explain, datasheet)

@@ -77,8 +77,8 @@ def _vendor_data(
     limit = {check["check"]: check["available"] for check in explained.checks}
     axial = display.axial_range(coupling)
 
-    def built(name: str, share: float = 1, digits: int = 5) -> str:
-        return amount(coupling[name] and coupling[name] * share, display.unit_in(name), us, digits)
+    def built(name: str, digits: int = 5) -> str:
+        return amount(coupling[name], display.unit_in(name), us, digits)
 
     return [
         *(
@@ -90,12 +90,11 @@ def _vendor_data(
         ("Service factor applied", built("service_factor"), ""),
         ("DBSE of the figures below", built("dbse_mm"), ""),
         ("Mass", built("mass_kg", digits=4), ""),
-        ("Mass at each end (half)", built("mass_kg", 0.5, 4), ""),
         ("Polar moment of inertia", built("inertia_kgm2", digits=4), ""),
         ("Torsional stiffness", built("torsional_stiffness_nm_per_rad"), ""),
         ("Axial natural frequency", axial and f"{axial} Hz", "axial_frequency"),
         (
-            "Spacer's lateral natural frequency (estimate)",
+            "Lateral natural frequency, estimated",
             built("lateral_frequency_hz", digits=4),
             "lateral_frequency",
         ),

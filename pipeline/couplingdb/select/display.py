@@ -85,7 +85,7 @@ def percent(margin: float | None) -> str:
 
 def in_us_units(row: Row) -> Row:
     """A row with its figures converted, under names that say so, or with its `unit` changed."""
-    converted = {us_name(name): measure(v, unit_in(name), True)[0] for name, v in row.items()}
+    converted: Row = {us_name(name): measure(v, unit_in(name), True)[0] for name, v in row.items()}
     for name in row.keys() & {"required", "available", "value"}:
         converted[name], converted["unit"] = measure(row[name], row["unit"], True)
     return converted
@@ -137,9 +137,9 @@ def remarks(candidate: Row) -> list[str]:
 
 def balance_terms(candidate: Row, us: bool) -> list[tuple[str, str, str]]:
     """The standard's balance method, limits and shims: label, value and subject of the clause."""
-    methods = {1: "1, component balance", 2: "2, component balance with an assembly check"}
+    methods = {1: "1, components only", 2: "2, with an assembly check"}
     limits = {
-        "unbalance_limit_gmm": "Residual unbalance limit per plane",
+        "unbalance_limit_gmm": "Unbalance limit per plane",
         "unbalance_check_limit_gmm": "Limit per plane in the assembly check",
         "shim_range_mm": "Spacer shims (±), with a tapered bore",
     }

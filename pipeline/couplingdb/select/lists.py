@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -133,6 +134,7 @@ def _place(sheet: Sheet, row: list[Cell]) -> str:
     return f"sheet {sheet.name}, {line}" if sheet.name else line
 
 
+@cache
 def _is_number(field: str) -> bool:
     return bool(unit_of(field)) or field.endswith("_factor")
 

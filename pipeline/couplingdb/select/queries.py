@@ -11,7 +11,8 @@ from couplingdb.store.database import Database, Row, literal
 
 _FIELDS = [field.name for field in fields(Duty)]
 # The macros cast each field themselves. The tag takes a result back to its duty.
-_SHAPE = json.dumps({"tag": {"no": "INT", "size": "VARCHAR"}} | dict.fromkeys(_FIELDS, "VARCHAR"))
+_TAG = {"no": "INT", "size": "VARCHAR", "chosen": ["BIGINT"]}
+_SHAPE = json.dumps({"tag": _TAG} | dict.fromkeys(_FIELDS, "VARCHAR"))
 # Duties in one query, which bounds its memory.
 _BATCH = 10_000
 # Of the sizes that fail, the one whose worst margin is best.
@@ -67,18 +68,18 @@ def candidates_for(
     database: Database, duties: Sequence[ListedDuty], *, lightest: bool = False
 ) -> list[Row]:
     """`candidates` for a whole list at once, each row led by its tag."""
-    rows: list[Row] = []
-    for number, row in numbered_candidates(database, duties, lightest):
-        rows.append({"tag": duties[number].tag} | row)
-    return rows
+    found = numbered_candidates(database, duties, lightest)
+    return [{"tag": duties[number].tag} | row for number, row in found]
 
 
 def numbered_candidates(
     database: Database, duties: Sequence[ListedDuty], lightest: bool
 ) -> Iterator[tuple[int, Row]]:
-    where = " WHERE rank = 1" if lightest else ""
-    select = "SELECT tag.no, * EXCLUDE (duty_no, tag)"
-    return for_each(database, duties, f"{select} FROM _in_order($duties){where}")
+    select = "SELECT tag.no, * EXCLUDE (tag) FROM"
+    if not lightest:
+        return for_each(database, duties, f"{select} _ranked($duties)")
+    chosen = dict(for_each(database, duties, f"{select} _chosen($duties)"))
+    return for_each(database, duties, f"{select} _described($duties)", chosen)
 
 
 def nearest_miss_for(database: Database, duties: Sequence[ListedDuty]) -> dict[int, Row]:
@@ -95,7 +96,10 @@ def problems(database: Database, duties: Sequence[ListedDuty]) -> dict[int, str]
 
 
 def for_each(
-    database: Database, duties: Sequence[ListedDuty], query: str
+    database: Database,
+    duties: Sequence[ListedDuty],
+    query: str,
+    tags: dict[int, Row] | None = None,
 ) -> Iterator[tuple[int, Row]]:
     """The rows of a query on `$duties` that selects `tag.no`, each with its duty's place."""
     as_list = (
@@ -103,7 +107,10 @@ def for_each(
     )
     for start in range(0, len(duties), _BATCH):
         lines = (
-            json.dumps({"tag": {"no": number, "size": listed.size}} | _given(listed.duty))
+            json.dumps(
+                {"tag": {"no": number, "size": listed.size, **(tags or {}).get(number, {})}}
+                | _given(listed.duty)
+            )
             for number, listed in enumerate(duties[start : start + _BATCH], start)
         )
         for row in database.sql(query.replace("$duties", as_list), ["\n".join(lines)]):
@@ -157,4 +164,4 @@ def _arguments(duty: Duty) -> str:
 
 def _assessed(duty: Duty) -> str:
     members = ", ".join(f"{name}: {value}" for name, value in _literals(duty).items())
-    return f"SELECT * EXCLUDE (duty_no, tag) FROM _assessed([{{tag: NULL, {members}}}])"
+    return f"SELECT * EXCLUDE (duty_no, size_no, tag) FROM _assessed([{{tag: NULL, {members}}}])"

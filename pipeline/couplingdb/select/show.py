@@ -39,7 +39,7 @@ def show(
             raise InputError(f"no catalog {catalog}; there are {known}")
     built = pick(sizes, series, size)
     this = _is(built)
-    (row,) = database.sql(f"FROM _sizes() WHERE {this}")
+    (row,) = database.sql(f"SELECT * EXCLUDE (size_no) FROM _sizes() WHERE {this}")
     if dbse_mm is not None:
         at_dbse = f"couplings_at({literal(dbse_mm)}, pinned_edition := {pin})"
         (built,) = database.sql(f"FROM {at_dbse} WHERE {this}") or _cannot_be_built(row)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache, lru_cache
 
 from couplingdb.errors import InputError
 from couplingdb.units import fixed_unit, parse_unit
@@ -15,12 +16,13 @@ _SWAP_MARKS = str.maketrans(".,", ",.")
 # Where 1.500 may well mean 1500.
 _OFTEN_THOUSANDS = ("power_kw", "speed_rpm", "max_speed_rpm", "vibratory_torque_nm", "dbse_mm")
 # Typed unit -> factor and offset, for what the catalogs' units do not cover.
-_SCALES = {
+_SCALES: dict[str, dict[str, tuple[float, float]]] = {
     "°C": {"c": (1, 0), "f": (5 / 9, -160 / 9), "k": (1, -273.15)},
     "Hz": {"hz": (1, 0), "cpm": (1 / 60, 0)},
 }
 
 
+@cache
 def unit_of(field: str) -> str | None:
     return _UNITS.get(field) or fixed_unit(field)
 
@@ -34,6 +36,7 @@ def decimal_mark(text: str) -> str | None:
     return marks[-1] if marks.count(marks[-1]) == 1 else marks[-1].translate(_SWAP_MARKS)
 
 
+@lru_cache(maxsize=4096)
 def parse_value(
     text: str, field: str, unit: str = "", decimal: str | None = None, *, wary: bool = False
 ) -> float:

@@ -2,7 +2,7 @@
 
 -- Every size of every edition, with the warnings that go wherever it is offered.
 CREATE MACRO _sizes() AS TABLE
-SELECT c.*, w.warnings
+SELECT c.*, c.rowid AS size_no, w.warnings
 FROM coupling_history c
 LEFT JOIN (
     SELECT catalog, edition, c.series, c.size, string_agg(message, '; ' ORDER BY message) AS warnings

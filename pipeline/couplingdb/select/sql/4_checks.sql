@@ -1,12 +1,11 @@
 -- The checks, one column each, for every duty and size.
 
 -- A check fails when its margin is negative. Otherwise it is unverified if anything is missing.
--- Rounding keeps a duty exactly at a limit from failing on the last bit of a float.
 CREATE MACRO _check(is_asked, needed, offered, lacking) AS {
     asked: is_asked,
     required: needed::DOUBLE,
     available: offered::DOUBLE,
-    margin: round(offered::DOUBLE / nullif(needed::DOUBLE, 0) - 1, 9) + 0,
+    margin: offered::DOUBLE / nullif(needed::DOUBLE, 0) - 1,
     missing: CASE WHEN is_asked THEN lacking END
 };
 

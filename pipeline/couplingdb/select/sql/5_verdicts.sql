@@ -1,7 +1,11 @@
 -- One row for each duty and size: the verdict, and what an engineer needs to compare sizes.
 
+-- A duty exactly at a limit must not fail on the last bit of a float.
+CREATE MACRO _fails(margin) AS margin < -5e-10;
+CREATE MACRO _rounded(margin) AS round(margin, 9) + 0;
+
 CREATE MACRO _verdict(margin, missing) AS
-    CASE WHEN margin < 0 THEN 'fail' WHEN missing IS NULL THEN 'pass' ELSE 'unverified' END;
+    CASE WHEN _fails(margin) THEN 'fail' WHEN missing IS NULL THEN 'pass' ELSE 'unverified' END;
 
 CREATE MACRO _summed(duties) AS TABLE
 SELECT
@@ -22,6 +26,7 @@ FROM _checked(duties);
 CREATE MACRO _assessed(duties) AS TABLE
 SELECT
     duty_no,
+    size_no,
     tag,
     catalog,
     vendor,
@@ -32,7 +37,7 @@ SELECT
     _verdict(margin, missing) AS verdict,
     missing,
     CASE margin $check_by_margin END AS governing_check,
-    margin,
+    _rounded(margin) AS margin,
     torque_nm AS running_torque_nm,
     applied_factor AS service_factor,
     torque_nominal_nm,
@@ -75,11 +80,38 @@ SELECT
     warnings
 FROM _summed(duties);
 
--- Rank 1 is the size to offer from each series: passes before unverified, then the lightest.
+-- Passes before unverified, then the lightest. An unknown mass comes last.
+CREATE MACRO _preference(verdict, mass, torque, size_no) AS
+    (verdict <> 'pass', coalesce(mass, 1e18), coalesce(torque, 1e18), size_no);
+
+-- Rank 1 is the size to offer from each series.
 CREATE MACRO _ranked(duties) AS TABLE
 SELECT
-    *,
+    * EXCLUDE (duty_no, size_no),
     row_number() OVER (PARTITION BY duty_no, catalog, edition, series
-                       ORDER BY verdict, mass_kg NULLS LAST, torque_nominal_nm, size) AS rank
+                       ORDER BY _preference(verdict, mass_kg, torque_nominal_nm, size_no)) AS rank
 FROM _assessed(duties)
-WHERE verdict <> 'fail';
+WHERE NOT coalesce(_fails(margin), false)
+ORDER BY duty_no, _preference(verdict, mass_kg, torque_nominal_nm, size_no);
+
+-- The rows of rank 1 in two steps. For a long list it is much quicker to choose first, and to
+-- describe only the sizes that come back in tag.chosen, than to describe every size and sort.
+CREATE MACRO _chosen(duties) AS TABLE
+SELECT any_value(tag) AS tag, list(size_no) AS chosen
+FROM (
+    SELECT duty_no, any_value(tag) AS tag,
+        arg_min(size_no, _preference(verdict, mass_kg, torque_nominal_nm, size_no))
+            FILTER (verdict <> 'fail') AS size_no
+    FROM _assessed(duties)
+    -- Only for speed: no service factor is below 1, so the other sizes all fail.
+    WHERE coalesce(torque_nominal_nm > 0.99 * running_torque_nm, true)
+    GROUP BY duty_no, catalog, edition, series
+)
+WHERE size_no IS NOT NULL
+GROUP BY duty_no;
+
+CREATE MACRO _described(duties) AS TABLE
+SELECT * EXCLUDE (duty_no, size_no), 1 AS rank
+FROM _assessed(duties)
+WHERE list_contains(tag.chosen, size_no)
+ORDER BY duty_no, _preference(verdict, mass_kg, torque_nominal_nm, size_no);

@@ -62,7 +62,7 @@ SELECT *, unnest(reasons) AS reason, unnest(range(len(reasons))) AS step FROM (S
     _reason('max_speed', check_max_speed, true, 'rpm', speed_figure, concat(
         CASE WHEN max_speed_rpm IS NOT NULL THEN 'maximum or trip speed as given'
              ELSE 'maximum continuous speed'
-                  || _times(trip_factor, 'for the trip speed (' || driver || ')') END,
+                  || _times(trip_factor, 'for the trip speed (' || replace(driver, '_', ' ') || ')') END,
         hub_speed)),
     _reason('bore_driver', check_bore_driver, true, 'mm',
         CASE WHEN driver_hub_mm > bore_max_mm THEN 'bore_max_large_hub_mm' ELSE 'bore_max_mm' END,
@@ -115,7 +115,7 @@ SELECT
     reason.outcome.required AS required,
     reason.outcome.available AS available,
     reason.unit AS unit,
-    reason.outcome.margin AS margin,
+    _rounded(reason.outcome.margin) AS margin,
     reason.outcome.missing AS missing,
     CASE WHEN reason.outcome.asked THEN reason.working END AS working,
     reason.figure AS figure,

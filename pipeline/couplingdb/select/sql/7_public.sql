@@ -1,12 +1,8 @@
 -- The public macros. A parameter hides any column of the same name, so the work is done above.
 
-CREATE MACRO _in_order(duties) AS TABLE
-FROM _ranked(duties)
-ORDER BY duty_no, verdict, mass_kg NULLS LAST, torque_nominal_nm, catalog, series, size;
-
 -- Every size that fails no check: passes before unverified, lightest first.
 CREATE MACRO candidates($duty_parameters) AS TABLE
-SELECT * EXCLUDE (duty_no, tag) FROM _in_order([{tag: NULL, $duty_fields}]);
+SELECT * EXCLUDE (tag) FROM _ranked([{tag: NULL, $duty_fields}]);
 
 -- One row for each size and check, failures too.
 CREATE MACRO checks($duty_parameters) AS TABLE
@@ -21,7 +17,7 @@ CREATE MACRO _duties_in(table_name) AS (
 
 -- candidates, for every row of a table whose columns are named as its parameters.
 CREATE MACRO candidates_for(table_name) AS TABLE
-SELECT * EXCLUDE (duty_no) FROM _in_order(_duties_in(table_name));
+FROM _ranked(_duties_in(table_name));
 
 CREATE MACRO _at_length(duties) AS TABLE
 SELECT

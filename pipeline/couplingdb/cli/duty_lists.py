@@ -1,0 +1,76 @@
+"""What `select --duties` prints."""
+
+import gc
+from pathlib import Path
+from typing import Any
+
+from couplingdb.cli.candidates import (
+    View,
+    candidate_columns,
+    figure_of,
+    governing,
+    header_of,
+    name_of,
+    print_data,
+)
+from couplingdb.cli.options import Format
+from couplingdb.cli.output import print_table, say, wrap
+from couplingdb.select import display, queries
+from couplingdb.select.display import PRESELECTION, label, percent, remarks
+from couplingdb.select.lists import DutyList, read_duties
+from couplingdb.store.database import Database, Row
+
+
+def for_list(database: Database, path: Path, defaults: dict[str, Any], view: View) -> bool:
+    """Whether every row could be used."""
+    gc.disable()  # a long list makes millions of objects and no cycles
+    try:
+        return _for_list(database, read_duties(database, path, defaults), view)
+    finally:
+        gc.enable()
+
+
+def _for_list(database: Database, listed: DutyList, view: View) -> bool:
+    found = list(queries.numbered_candidates(database, listed.duties, not view.all_sizes))
+    rows = [{"tag": listed.duties[number].tag} | row for number, row in found]
+    if view.format is not Format.table:
+        print_data(rows, view, lambda: ["tag", *candidate_columns(database)])
+    elif rows:
+        _print_list(rows, view)
+    fitted = {number for number, _ in found}
+    unfitted = [duty for number, duty in enumerate(listed.duties) if number not in fitted]
+    misses = queries.nearest_miss_for(database, unfitted)
+    for number, duty in enumerate(unfitted):
+        nearest = "no series matches its filters"
+        if miss := misses.get(number):
+            stop = f"{label(miss['governing_check'])} {percent(miss['margin'])}"
+            nearest = f"nearest is {name_of(miss)} ({stop})"
+        view.tell(wrap(f"{duty.tag}: nothing fits; {nearest}.", hanging="  "))
+    view.tell(wrap(PRESELECTION))
+    for message in [*listed.remarks, *(f"error: {row}" for row in listed.bad_rows)]:
+        say(wrap(message, hanging="  "))
+    return not listed.bad_rows
+
+
+def _print_list(rows: list[Row], view: View) -> None:
+    """Remarks are numbered, since they differ from tag to tag but repeat."""
+    numbers: dict[str, int] = {}
+    marked: dict[object, str] = {}
+    table = []
+    for row in rows:
+        said = row["warnings"], row["missing"], row["notes"]
+        if said not in marked:
+            marked[said] = ",".join(
+                str(numbers.setdefault(remark, len(numbers) + 1)) for remark in remarks(row)
+            )
+        mass = figure_of(row, "mass_kg", view)
+        table.append(
+            [row["tag"], name_of(row), row["verdict"], mass, *governing(row), marked[said]]
+        )
+    mass = header_of("mass", "mass_kg", view)
+    print_table(["tag", "coupling", "verdict", mass, "governing", "margin", "see"], table, [3, 5])
+    print()
+    for remark, number in numbers.items():
+        print(wrap(f"{number}. {remark}", hanging="   "))
+    for rules in sorted(set(map(display.rules_title, rows))):
+        print(wrap(f"Rules: {rules}", hanging="  "))
