@@ -10,7 +10,7 @@ from couplingdb.read.model import Cell, Location, Table
 # The text is laid out as if printed in a fixed-width font of these measures.
 WIDTH, SIZE, PITCH = 6.0, 10.0, 12.0
 _COLUMN_GAP = re.compile(r"\S {2,}\S")
-_RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{5}[-=_+─═ ]*")
+_RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{3}[-=_+─═ ]*")
 # A converter may set an exponent on a line of its own, over the hole that it leaves in its unit.
 _EXPONENT = re.compile(r"^(-?[1-9])\n(.*?(?:m|in|10))(?: +(?=[])/])|$)", re.MULTILINE)
 _RAISED = str.maketrans("-123456789", "⁻¹²³⁴⁵⁶⁷⁸⁹")

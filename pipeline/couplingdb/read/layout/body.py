@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
+from couplingdb.read.layout.block import Block
 from couplingdb.read.layout.columns import Columns
-from couplingdb.read.layout.header import Block
 from couplingdb.read.layout.page import Word
 from couplingdb.read.layout.rules import Rules, crossing, long_rules
 from couplingdb.read.layout.text import Line, is_figure, is_value, join, phrases_of

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
+from couplingdb.read.layout.block import Block
 from couplingdb.read.layout.finder import Fragment, PageTables, closing_title, to_cells
-from couplingdb.read.layout.header import Block
 from couplingdb.read.layout.stranded import under_stranded_header
 from couplingdb.read.layout.text import TABLE_TITLE, Line, is_value
 from couplingdb.read.model import Cell, Table
@@ -98,7 +98,7 @@ def _own_text(lines: Sequence[Line], page: PageTables, other: PageTables | None)
         same = [o for o in others if abs(o.y - line.y) < line.size]
         if in_margin and any(_unnumbered(o) == _unnumbered(line) for o in same):
             return not line.is_record
-        return line.y > (1 - MARGIN / 2) * page.height and not line.is_record
+        return not (page.typed or line.is_record) and line.y > (1 - MARGIN / 2) * page.height
 
     return [line for line in lines if not is_running(line)]
 

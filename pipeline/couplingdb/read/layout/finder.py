@@ -4,12 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, permutations
 from statistics import median, mode
 
+from couplingdb.read.layout.block import Block
 from couplingdb.read.layout.body import body_blocks
 from couplingdb.read.layout.columns import Columns, find_columns, typed_columns
-from couplingdb.read.layout.header import Block, header_blocks, header_length
+from couplingdb.read.layout.header import header_blocks
+from couplingdb.read.layout.header_end import header_length
 from couplingdb.read.layout.page import Page, Word, bounds, contains
 from couplingdb.read.layout.regions import aligned_lines, grid_boxes, grid_lines
 from couplingdb.read.layout.rules import Rules, grids, long_rules, page_rules
@@ -20,6 +22,7 @@ from couplingdb.read.layout.text import (
     is_figure,
     is_paragraph,
     is_prose,
+    is_value,
     phrases_of,
     to_lines,
     to_phrases,
@@ -62,6 +65,7 @@ def find_tables(page: Page) -> PageTables:
     rules = page_rules(page)
     pool = to_phrases(page.words, rules)
     found = [*_ruled_tables(page, pool, rules), *_aligned_tables(page, pool, rules)]
+    found = _across_fold(found, pool, rules, page)
     found.sort(key=lambda fragment: (round(fragment.box[1] / 10), fragment.box[0]))
     fragments = tuple(replace(f, caption=_caption(f, found, pool)) for f in found)
     top = min((fragment.box[1] for fragment in found), default=page.height)
@@ -119,6 +123,26 @@ def _aligned_tables(page: Page, pool: list[Word], rules: Rules) -> Iterator[Frag
             tried.update(phrases)
 
 
+def _across_fold(
+    found: list[Fragment], pool: Sequence[Word], rules: Rules, page: Page
+) -> list[Fragment]:
+    """Join the halves of a table on a spread: level rows, no title or labels on the right."""
+    for left, right in permutations(found, 2):
+        if not left.box[2] < page.width / 2 < right.box[0] or page.width < page.height:
+            continue
+        ours, theirs = ([line for line in f.lines if line.is_record] for f in (left, right))
+        level = len(ours) == len(theirs) > 1 and all(
+            abs(a.y - b.y) < 0.2 * a.size and is_value(b.phrases[0].text)
+            for a, b in zip(ours, theirs, strict=False)
+        )
+        if level and left.cells[0].text != right.cells[0].text and not _caption(right, found, pool):
+            whole = to_fragment(to_lines(phrases_of([*left.lines, *right.lines])), rules, page)
+            if whole:
+                others = [f for f in found if f is not left and f is not right]
+                return _across_fold([whole, *others], pool, rules, page)
+    return found
+
+
 def _seed_rank(line: Line) -> tuple[int, int]:
     """Full rows of data first. Headers may hold numbers too, but among labels."""
     return (-max(len(line) - 3 * line.labels, 1) if line.is_record else 0, -len(line))
@@ -137,7 +161,7 @@ def to_fragment(lines: Sequence[Line], rules: Rules, page: Page | PageTables) ->
     rules = rules.inside((left - margin, top - margin, right + margin, bottom + margin))
     split = header_length(lines, rules)
     header, body = lines[:split], lines[split:]
-    if not body:
+    if not body or sum(p.turns % 2 for p in phrases_of(body)) > len(phrases_of(body)) / 2:
         return None
     columns = (typed_columns if page.typed else find_columns)(header, body, rules)
     if columns is None or len(columns) < 2 or _is_chart(lines):

@@ -5,13 +5,13 @@ from itertools import pairwise
 from statistics import median
 
 from couplingdb.read.layout.extents import Extent, text_extents, touched, widen
-from couplingdb.read.layout.page import Word, bounds
+from couplingdb.read.layout.gutters import page_gutter
+from couplingdb.read.layout.page import Word
 from couplingdb.read.layout.rules import SNAP, Rules, between, crossing, full_rules
 from couplingdb.read.layout.text import (
     TABLE_TITLE,
     Line,
     is_figure,
-    is_paragraph,
     is_prose,
     is_value,
     phrases_of,
@@ -24,6 +24,8 @@ ROW_GAP = 3.2
 # How many lines in a row may be section titles or wrapped labels.
 LOOSE_LINES = 4
 HEADER_LINES = 24
+# How far beside its values a table's header may stand, in font sizes.
+SIDE_MARGIN = 12
 
 
 def grid_boxes(grid: Rules) -> Iterator[Box]:
@@ -92,11 +94,17 @@ def aligned_lines(seed: Word, pool: Sequence[Word], rules: Rules) -> list[Line]:
     extents = text_extents([lines[index]])
     stop = index + 1 + _rows_along(lines[index:], extents, lines[index])
     start = index - _rows_along(lines[index::-1], extents, lines[index])
-    gutter = _page_gutter(lines[start:stop], rules)
+    gutter = page_gutter(lines[start:stop], rules)
     if gutter is None:
+        reach = SIDE_MARGIN * lines[index].size
+        near = [
+            p for p in pool if extents[0][0] - reach < p.right and p.left < extents[-1][1] + reach
+        ]
+        if len(near) < len(pool):
+            return aligned_lines(seed, near, rules)
         start -= header_above(lines, start, stop, rules)
         stop += _wrapped_below(lines, stop, extents, rules)
-        gutter = _page_gutter(lines[start:stop], rules)
+        gutter = page_gutter(lines[start:stop], rules)
     if gutter is not None:
         return aligned_lines(seed, [p for p in pool if (p.x < gutter) == (seed.x < gutter)], rules)
     return lines[start:stop]
@@ -215,58 +223,11 @@ def _is_boxed(line: Line, full: Sequence[float], extents: Sequence[Extent]) -> b
 def _is_title(line: Line, extents: Sequence[Extent], size: float) -> bool:
     first = line.phrases[0]
     from_stub = first.left < extents[0][1] and len(touched(extents, first)) > 1
-    outside = all(p.right < extents[0][0] - 4 * size for p in line.phrases)
+    outside = line.right < extents[0][0] - 4 * size
     larger = len(line) == 1 and line.size > 1.15 * size and not first.turns
     return (
         bool(TABLE_TITLE.match(line.text))
         or (from_stub and (len(line) == 1 or is_prose(first)))
         or larger
         or outside
-    )
-
-
-def _page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
-    """An x that has unrelated things on its two sides: two tables, or a table and other text."""
-    phrases = phrases_of(lines)
-    size = median(line.size for line in lines)
-    _, top, _, bottom = bounds(phrases)
-    across = between(rules.across, top - size, bottom + size)
-    extents = text_extents(lines)
-    gutters = sorted(pairwise(extents), key=lambda pair: pair[0][1] - pair[1][0])
-    for rank, ((_, low), (high, _)) in enumerate(gutters):
-        x = (low + high) / 2
-        if any(rule.start < low and rule.end > high for rule in across):
-            continue
-        if any(p.left < low and p.right > high for p in phrases):
-            continue
-        left = [[p for p in line.phrases if p.x < x] for line in lines]
-        right = [[p for p in line.phrases if p.x > x] for line in lines]
-        at_edge = low == extents[0][1] or high == extents[-1][0]
-        outer = left if low == extents[0][1] else right
-        if at_edge and is_paragraph([p for side in outer for p in side]):
-            return x
-        shared = sum(bool(a and b) for a, b in zip(left, right, strict=True))
-        fewer = min(sum(map(bool, left)), sum(map(bool, right)))
-        if high - low > 1.5 * size and shared < 0.5 * fewer and (at_edge or rank == 0):
-            return x
-        ends = [
-            r
-            for r in across
-            if r.end - r.start > 8 * size
-            and (low - size < r.end < high or low < r.start < high + size)
-        ]
-        if len({r.at for r in ends}) > 1 and high - low > 1.5 * size and not at_edge and rank == 0:
-            if shared < len(lines) or _repeats(left, right):
-                return x
-        elif rank == 0 and not at_edge and _repeats(left, right):
-            return x
-    return None
-
-
-def _repeats(left: Sequence[Sequence[Word]], right: Sequence[Sequence[Word]]) -> bool:
-    """Whether both sides start with the same label, as two tables side by side do."""
-    stub_end = median(side[0].right for side in left if side)
-    return any(
-        a and b and a[0].text == b[0].text and a[0].left < stub_end and not is_value(a[0].text)
-        for a, b in zip(left[:4], right[:4], strict=True)
     )

@@ -17,6 +17,8 @@ from couplingdb.read.pdf.words import to_words
 
 # Text in another direction than the page's main one needs this many words to hold a table.
 FEWEST_WORDS = 24
+# Sideways text longer than this many font sizes is running text, not a label.
+LONGEST_SIDEWAYS = 20
 
 
 @dataclass(frozen=True)
@@ -76,4 +78,5 @@ def _sideways(runs: Sequence[Run], own_turns: int, turns: int, page: Page) -> li
     return [
         Word(p.text, *_turn_back(p.box, relative, page.width, page.height), turns=relative)
         for p in to_phrases(to_words(runs, no_rules), no_rules)
+        if p.right - p.left < LONGEST_SIDEWAYS * p.size
     ]

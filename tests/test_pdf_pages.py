@@ -1,0 +1,170 @@
+"""Documents of several pages: continued tables, pages passed over, bad files and pictures."""
+
+import io
+import subprocess
+import sys
+
+import pypdfium2
+import pytest
+from PIL import Image
+
+from couplingdb.errors import InputError
+from couplingdb.read import read_document
+from couplingdb.read.limits import MAX_PAGES
+from couplingdb.read.model import ReadOptions
+from couplingdb.read.pdf.render import crop_png, draw_tables
+from pdf_pages import HEADER, STYLES, printed, ratings, texts
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "catalog.pdf"
+
+
+def turn_over(page):
+    page.text(40, 30, "Flexible couplings")
+    page.text(500, 820, f"Page {page.canvas.getPageNumber()}")
+    page.new_page()
+
+
+def only(word):
+    return ReadOptions(wanted=lambda text: word in text)
+
+
+@pytest.mark.parametrize("last", [1, 6])
+@pytest.mark.parametrize("header", [HEADER, []], ids=["repeated", "bare"])
+@pytest.mark.parametrize("style", STYLES)
+def test_a_table_is_followed_over_its_pages(path, style, header, last):
+    with printed(path) as page:
+        page.table(40, 640, HEADER, ratings(6), style, title="Series A")
+        turn_over(page)
+        page.table(40, 60, header, ratings(43, 6), style)
+        turn_over(page)
+        page.table(40, 60, header, ratings(last, 49), style)
+        turn_over(page)
+    (table,) = read_document(path, only("Series A")).tables
+    assert (table.caption, texts(table)[2:]) == ("Series A", ratings(49 + last))
+    assert [row[0].location.page for row in table.grid[2:]] == [1] * 6 + [2] * 43 + [3] * last
+
+
+def test_a_title_that_says_continued(path):
+    with printed(path) as page:
+        page.table(40, 640, HEADER, ratings(6), title="Series A")
+        turn_over(page)
+        page.table(40, 80, HEADER, ratings(4, 6), title="Series A (continued)")
+    assert [texts(table)[2:] for table in read_document(path).tables] == [ratings(10)]
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize("title_page", [1, 2])
+def test_the_same_header_under_another_title_is_another_table(path, style, title_page):
+    with printed(path) as page:
+        page.table(40, 600, HEADER, ratings(6), style, title="Series A")
+        if title_page == 1:
+            page.text(40, 770, "Series B", 10)
+        turn_over(page)
+        page.table(40, 80, HEADER, ratings(4, 6), style, title="Series B" * (title_page == 2))
+        turn_over(page)
+    found = {t.caption: texts(t)[2:] for t in read_document(path, only("Series")).tables}
+    assert found == {"Series A": ratings(6), "Series B": ratings(4, 6)}
+
+
+def test_a_table_that_lists_the_same_sizes_again_is_another_table(path):
+    with printed(path) as page:
+        for _ in range(2):
+            page.table(40, 60, HEADER, ratings(6))
+            turn_over(page)
+    assert [texts(table)[2:] for table in read_document(path).tables] == [ratings(6)] * 2
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_a_header_left_at_the_foot_of_a_page(path, style):
+    names = [["Size", "Nominal", "Maximum", "Fatigue", "Highest", "Least", "Largest"]]
+    with printed(path) as page:
+        # The rows below the page's edge are cut off, but give the header its columns.
+        page.table(40, 760, names, [["\n" * 12] * 7, *ratings(6)], style, title="Series A")
+        page.new_page()
+        page.table(40, -100, [*names, ["\n" * 14] * 7], ratings(6), style)
+    (table,) = read_document(path, only("Series A")).tables
+    assert (table.caption, texts(table)) == ("Series A", names + ratings(6))
+    assert (table.grid[0][0].location.page, table.grid[1][0].location.page) == (1, 2)
+
+
+def test_unwanted_pages_give_their_text_but_no_tables(path):
+    with printed(path) as page:
+        for name in "ABCDE":
+            page.prose(40, 60, 500, 10)
+            page.table(40, 220, HEADER, ratings(5), title=f"Series {name}")
+            page.prose(40, 400, 500, 10)
+            page.new_page()
+    steps = []
+    options = ReadOptions(lambda text: "Series C" in text, lambda *step: steps.append(step))
+    document = read_document(path, options)
+    assert [(table.page, table.caption) for table in document.tables] == [(3, "Series C")]
+    assert [passage.location.page for passage in document.passages] == [1, 2, 3, 4, 5]
+    assert "Series E" in document.passages[4].text
+    assert ("Reading pages", 5, 5) in steps
+
+
+def test_a_script_without_a_main_guard_reads_a_long_file(path, tmp_path):
+    with printed(path) as page:
+        for number in range(30):
+            page.table(40, 80, HEADER, ratings(40), title=f"Series {number}")
+            page.new_page()
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import sys\n"
+        "from couplingdb.read import read_document\n"
+        "from couplingdb.read.pdf import workers\n"
+        "workers.WORTHWHILE = 0.001\n"
+        "print([table.caption for table in read_document(sys.argv[1]).tables])\n"
+    )
+    done = subprocess.run(
+        [sys.executable, script, path], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.strip() == str([f"Series {number}" for number in range(30)])
+
+
+def test_an_encrypted_file(path):
+    with printed(path, encrypt="secret") as page:
+        page.table(40, 60, HEADER, ratings(3))
+    with pytest.raises(InputError, match=r"catalog\.pdf.*encrypted"):
+        read_document(path)
+
+
+@pytest.mark.parametrize("share", [0.02, 0.5, 0.8])
+def test_a_truncated_file(path, share):
+    with printed(path) as page:
+        page.table(40, 60, HEADER, ratings(30))
+    data = path.read_bytes()
+    path.write_bytes(data[: int(share * len(data))])
+    with pytest.raises(InputError, match=r"catalog\.pdf.*truncated"):
+        read_document(path)
+
+
+@pytest.mark.parametrize(("pages", "cause"), [(1, "empty"), (MAX_PAGES + 1, "limit")])
+def test_blank_pages_and_too_many(path, pages, cause):
+    document = pypdfium2.PdfDocument.new()
+    for _ in range(pages):
+        document.new_page(100, 100).close()
+    document.save(path)
+    with pytest.raises(InputError, match=rf"catalog\.pdf.*{cause}"):
+        read_document(path)
+
+
+def test_pictures_show_the_cells(path, tmp_path):
+    with printed(path) as page:
+        page.prose(40, 60, 500, 5)
+        page.new_page()
+        page.table(40, 80, HEADER, ratings(5), "none")
+    (table,) = read_document(path).tables
+    box = table.grid[3][1].location.box
+    plain = Image.open(io.BytesIO(crop_png(path, 2, box)))
+    marked = Image.open(io.BytesIO(crop_png(path, 2, box, mark=box)))
+    assert plain.width < 100
+    assert plain.convert("L").getextrema()[0] < 100
+    assert marked.size == plain.size
+    assert marked.tobytes() != plain.tobytes()
+    (picture,) = draw_tables(path, [table], tmp_path / "debug")
+    assert picture.name == "catalog-page-2.png"
+    assert any(red != blue for _, (red, _, blue) in Image.open(picture).getcolors(1 << 16))

@@ -1,0 +1,201 @@
+"""Finding tables and their cells, whatever the house style."""
+
+import csv
+
+import pypdfium2
+import pytest
+
+from couplingdb.read import read_document
+from pdf_pages import HEADER, STYLES, header_paths, printed, ratings, texts
+
+PATHS = [
+    ["Size"],
+    ["Torque", "Nominal\nNm"],
+    ["Torque", "Peak\nNm"],
+    ["Torque", "Fatigue\nNm"],
+    ["Speed\nrpm"],
+    ["Bore", "min.\nmm"],
+    ["Bore", "max.\nmm"],
+]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "catalog.pdf"
+
+
+@pytest.mark.parametrize("align", ["left", "centre", "right"])
+@pytest.mark.parametrize("pad", [(2, 1), (6, 3), (16, 6)], ids=["tight", "usual", "wide"])
+@pytest.mark.parametrize("style", STYLES)
+def test_every_style_gives_the_same_table(path, style, pad, align):
+    with printed(path) as page:
+        page.prose(40, 50, 500, 4)
+        end = page.table(40, 130, HEADER, ratings(9), style, title="Ratings", pad=pad, align=align)
+        page.prose(40, end + 20, 500, 4)
+    (table,) = read_document(path).tables
+    assert table.caption == "Ratings"
+    assert header_paths(table, 2) == PATHS
+    assert texts(table)[2:] == ratings(9)
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_blank_cells_stay_blank(path, style):
+    body = ratings(7)
+    body[0][6] = body[3][1] = body[3][2] = body[6][4] = ""
+    for row in body:
+        row[5] = ""
+    body[4][5] = "20"
+    with printed(path) as page:
+        page.table(40, 60, HEADER, body, style, align="right")
+    assert texts(read_document(path).tables[0])[2:] == body
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_a_cell_merged_over_rows_holds_for_each(path, style):
+    body = ratings(7)
+    for row, cell in zip(
+        body, [("12", 4, 1), None, None, None, ("20", 3, 1), None, None], strict=True
+    ):
+        row[5] = cell
+    with printed(path) as page:
+        page.table(40, 60, HEADER, body, style)
+    (table,) = read_document(path).tables
+    assert [row[5] for row in texts(table)[2:]] == ["12"] * 4 + ["20"] * 3
+    assert table.grid[2][5].row_span == 4
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_wrapped_row_labels_are_one_cell(path, style):
+    header = [["Property", "Unit", "K10", "K20", "K30"]]
+    body = [
+        ["Nominal torque", "Nm", "120", "340", "900"],
+        ["Speed with the\nlarge hub", "rpm", "9000", "7500", "6100"],
+        ["Mass", "kg", "1.2", "3.4", "7.0"],
+        ["Largest bore with\na keyway", "mm", "30", "42", "55"],
+        ["Length", "mm", "88", "104", "131"],
+    ]
+    with printed(path) as page:
+        page.table(40, 60, header, body, style, align="left")
+    assert texts(read_document(path).tables[0]) == header + body
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_tables_above_each_other_stay_apart(path, style):
+    with printed(path) as page:
+        end = page.table(40, 60, HEADER, ratings(4), style, title="Series A")
+        page.table(40, end + 26, HEADER, ratings(5, 4), style, title="Series B")
+    found = [(table.caption, texts(table)[2:]) for table in read_document(path).tables]
+    assert found == [("Series A", ratings(4)), ("Series B", ratings(5, 4))]
+
+
+@pytest.mark.parametrize("drop", [0, 37])
+@pytest.mark.parametrize("style", STYLES)
+def test_the_tables_of_a_spread_stay_apart(path, style, drop):
+    with printed(path, (1190, 842)) as page:
+        page.table(250, 60, HEADER, ratings(8), style, title="Series A")
+        page.table(630, 60 + drop, HEADER, ratings(8, 8), style, title="Series B")
+    found = [(table.caption, texts(table)[2:]) for table in read_document(path).tables]
+    assert found == [("Series A", ratings(8)), ("Series B", ratings(8, 8))]
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_one_table_across_a_spread_is_one(path, style):
+    more = [["A", "B", "C"]], [[str(n * k) for k in (11, 17, 23)] for n in range(1, 9)]
+    names = [["Size", "Nominal", "Peak", "Fatigue", "Speed", "min.", "max."]]
+    with printed(path, (1190, 842)) as page:
+        page.table(280, 60, names, ratings(8), style)
+        page.table(620, 60, *more, style)
+    (table,) = read_document(path).tables
+    assert texts(table)[1:] == [a + b for a, b in zip(ratings(8), more[1], strict=True)]
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_prose_and_a_drawing_beside_a_table_stay_out(path, style):
+    with printed(path, (842, 595)) as page:
+        page.prose(30, 50, 200, 25)
+        page.table(260, 80, HEADER, ratings(9), style)
+        page.drawing(600, 110)
+    (table,) = read_document(path).tables
+    assert header_paths(table, 2) == PATHS
+    assert texts(table)[2:] == ratings(9)
+
+
+def test_prose_lists_drawings_and_charts_are_not_tables(path):
+    with printed(path) as page:
+        for x in (40, 220, 400):
+            page.prose(x, 50, 160, 20)
+        for number in range(1, 6):
+            page.text(40, 270 + 11 * number, f"{number}.")
+            page.text(
+                60, 270 + 11 * number, f"Tighten the bolts to {number * 20} Nm and check them"
+            )
+        page.drawing(40, 380)
+        for step in range(6):
+            page.text(60, 560 + 20 * step, str(600 - 100 * step))
+            page.text(330, 560 + 20 * step, str(60 - 10 * step))
+            page.line(80, 557 + 20 * step, 320, 557 + 20 * step)
+    assert read_document(path).tables == ()
+
+
+@pytest.mark.parametrize("degrees", [90, 270])
+def test_a_table_printed_sideways_under_upright_prose(path, degrees):
+    with printed(path) as page:
+        page.prose(40, 40, 500, 12)
+        with page.turned(300, 520, degrees):
+            page.table(150, 420, HEADER, ratings(9), "rules", title="Ratings")
+    (table,) = read_document(path).tables
+    assert (table.caption, texts(table)[2:]) == ("Ratings", ratings(9))
+    left, top, right, bottom = table.grid[2][4].location.box
+    assert bottom - top > right - left
+
+
+@pytest.mark.parametrize("degrees", [0, 90, 180, 270])
+def test_a_box_holds_its_text_on_a_rotated_and_cropped_page(path, tmp_path, degrees):
+    with printed(tmp_path / "upright.pdf") as page:
+        page.table(100, 120, HEADER, ratings(5))
+    document = pypdfium2.PdfDocument(tmp_path / "upright.pdf")
+    document[0].set_rotation(degrees)
+    document[0].set_cropbox(50, 400, 500, 800)
+    document.save(path)
+    (table,) = read_document(path).tables
+    assert texts(table)[2:] == ratings(5)
+    picture = pypdfium2.PdfDocument(path)[0].render().to_pil().convert("L")
+    for cell in table.cells:
+        assert picture.crop(cell.location.box).getextrema()[0] < 200
+
+
+@pytest.mark.parametrize("style", ["grid", "none"])
+def test_rotated_header_text(path, style):
+    names = ["Size", "Rated torque", "Peak torque", "Top speed"]
+    body = [[f"K{n}", str(n * 110), str(n * 230), str(9000 - n * 700)] for n in range(1, 7)]
+    with printed(path) as page:
+        for col, name in enumerate(names):
+            with page.turned(60 + 40 * col, 116, 90):
+                page.text(60 + 40 * col, 116, name)
+            for row, values in enumerate(body):
+                page.text(50 + 40 * col, 131 + 15 * row, values[col])
+        for step in range(7 if style == "grid" else 0):
+            page.line(40, 120 + 15 * step, 200, 120 + 15 * step)
+            page.line(40 + 40 * min(step, 4), 60, 40 + 40 * min(step, 4), 210)
+    assert texts(read_document(path).tables[0]) == [names, *body]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["jaure-mt", "jaure-mtg", "metalflex-m", "rathi-swq", "sibre-alc-a", "sibre-zkes"],
+)
+def test_real_pages_have_each_sizes_values_in_one_row_or_column(shared, name):
+    folder = shared / "vendor-pages"
+    grid = max(map(texts, read_document(folder / f"{name}.pdf").tables), key=len)
+    lanes = [*grid, *zip(*grid, strict=True)]
+    with (folder / "expected.csv").open(encoding="utf-8") as file:
+        expected = [row for row in csv.DictReader(file) if row["file"] == f"{name}.pdf"]
+    # This page is in inches and horsepower, so the answer key's figures are not printed on it.
+    columns = [] if name == "rathi-swq" else ["torque_nominal_nm", "speed_max_rpm"]
+    assert expected
+    assert any(len(lane) > 8 and all(lane) for lane in lanes)
+    for row in expected:
+        size = row["size"]
+        named = [lane for lane in lanes if size in lane[0].split() or size == lane[0]]
+        values = {row[column] for column in columns if row[column]}
+        assert any(values <= {text.replace(".", "") for text in lane} for lane in named), row
