@@ -46,6 +46,12 @@ def _reversed_panels(grey: Pixels) -> Pixels:
     return np.asarray(np.array(is_reversed)[labels])
 
 
+def marked(ink: Pixels) -> Pixels:
+    """Where there is ink. It is judged against the ink nearby, since a decimal mark is faint."""
+    strongest = cv2.dilate(ink, _rectangle(9, 9))
+    return np.asarray(ink > np.clip(strongest // 2, FAINT + 8, INK))
+
+
 def skew(ink: Pixels) -> float:
     """The degrees anticlockwise that bring the ink into the sharpest rows and columns."""
     ys, xs = np.nonzero(ink > INK)
@@ -87,7 +93,9 @@ def letter_height(ink: Pixels) -> float:
 
 def find_rules(ink: Pixels, ground: Pixels, letter: float) -> tuple[Pixels, Pixels]:
     """The boxes of rules and of the edges of shading, and a mask of the rules' own pixels."""
-    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) > 14
+    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, _rectangle(5, 5)) > 14
+    # Blurred bold words darken their ground, and a rule on an edge need not count twice.
+    edges &= cv2.dilate(ink, _rectangle(5, 9)) < INK
     # Under a line of blurred letters there is unbroken ink too, but it is not a thin ridge.
     reach = np.ones((STROKE - 2, 1), np.uint8)
     across = _opened(cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, reach) > FAINT, 4 * letter, 1)
@@ -98,6 +106,9 @@ def find_rules(ink: Pixels, ground: Pixels, letter: float) -> tuple[Pixels, Pixe
     meets = cv2.dilate(across | shade_across, np.ones((5, 5), np.uint8))
     down = touched(meets | _opened(upright, 1, 5 * letter), upright)
     shade_down = touched(shade_across, _opened(edges, 1, 1.6 * letter))
+    # The sides of a stripe part its cells, but are kept short of making a grid of it.
+    stripes = cv2.erode(shade_down, _rectangle(1, 1.2 * letter))
+    shade_down = stripes | _opened(shade_down, 1, 8 * letter)
     boxes = np.vstack([pieces(mask)[0] for mask in (across, down, shade_across, shade_down)])
     thin = (boxes[:, 2:] - boxes[:, :2]).min(axis=1) < letter
     return boxes[thin], cv2.dilate(across | down, np.ones((3, 3), np.uint8))

@@ -19,7 +19,8 @@ from couplingdb.read.ocr.words import legibility, read_run
 
 # Pixels. Pages with other letters are resized, so far as they stay within a sensible size.
 LETTER_HEIGHTS, MOST_PIXELS = (19, 32), 40_000_000
-LEGIBLE, SURELY_UPRIGHT = 0.6, 0.97
+# Shares of a sample of the runs.
+LEGIBLE, SURELY_UPRIGHT = 0.15, 0.8
 # A photograph or a halftone breaks into more pieces than a page has words.
 MOST_RUNS = 5_000
 
@@ -81,13 +82,13 @@ def _turned(pixels: Pixels, turns: int) -> Pixels:
 
 def _legible(runs: list[Run], letter: float) -> tuple[bool, bool]:
     """Whether a sample of the runs is text, and whether it reads better upside down."""
-    words = [run for run in runs if 3 <= len(run.glyphs) <= 20] or runs
-    sample = words[:: len(words) // 12 + 1]
+    words = [run for run in runs if 3 <= len(run.glyphs) <= 15] or runs
+    sample = words[:: len(words) // 24 + 1]
     upright = legibility(sample, letter)
     if upright > SURELY_UPRIGHT:
         return True, False
     flipped = legibility([replace(run, ink=_turned(run.ink, 2)) for run in sample], letter)
-    return max(upright, flipped) > LEGIBLE, flipped > max(upright, LEGIBLE)
+    return max(upright, flipped) > LEGIBLE, flipped > upright + LEGIBLE
 
 
 def _sideways_words(ink: Pixels, letter: float) -> Iterator[Word]:

@@ -8,30 +8,37 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from couplingdb.read.ocr.ink import INK, Pixels, pieces, touched
+from couplingdb.read.ocr.ink import INK, Pixels, marked, pieces, touched
 
 # In heights of the letters beside it. A space is about half of that.
 WIDEST_GAP = 0.85
 # In heights of the page's usual letter.
 TALLEST, SPECK = 4.0, 0.11
+# Pixels around a run, for the faint edges of its glyphs and the tail of a comma.
+FRINGE = 4
 
 
 @dataclass(frozen=True)
 class Run:
     # Left, top, right and bottom of each glyph, from the left.
     glyphs: Pixels
-    # The run's ink alone, without what its neighbours put in its box.
+    # Its box and fringe, without what its neighbours put there.
     ink: Pixels
 
     @property
     def box(self) -> tuple[int, int, int, int]:
         return _bounds(self.glyphs)
 
+    def holes(self, glyph: int) -> int:
+        left, top, right, bottom = self.glyphs[glyph] - self.box[:2] * 2 + FRINGE
+        paper = np.pad(self.ink[top:bottom, left:right], 1) < 1.5 * INK
+        return int(cv2.connectedComponents(paper.astype(np.uint8), connectivity=4)[0]) - 2
+
 
 def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple[list[Run], Pixels]:
     """The runs, and the boxes of the pieces that are too large for letters."""
     ink = ink * (1 - ruled)
-    boxes, labels = pieces(ink > INK)
+    boxes, labels = pieces(marked(ink))
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     large = (heights > TALLEST * letter) | (widths > 3 * TALLEST * letter)
     specks = np.maximum(widths, heights) < SPECK * letter
@@ -40,14 +47,16 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     wanted = np.flatnonzero(~(large | specks | burrs))
     walls = rules[rules[:, 3] - rules[:, 1] > rules[:, 2] - rules[:, 0]]
     runs = []
-    for members in _groups(boxes[wanted], walls, letter):
+    ink, labels = np.pad(ink, FRINGE), np.pad(labels, FRINGE)
+    for members in _with_strays(_groups(boxes[wanted], walls, letter), boxes[wanted], letter):
         numbers = wanted[members]
         left, top, right, bottom = _bounds(boxes[numbers])
         if max(right - left, bottom - top) < 0.25 * letter:
             continue
-        own = np.isin(labels[top:bottom, left:right], numbers + 1).astype(np.uint8)
-        own = cv2.dilate(own, np.ones((5, 5), np.uint8))
-        runs.append(Run(_glyphs(boxes[numbers]), ink[top:bottom, left:right] * own))
+        around = np.s_[top : bottom + 2 * FRINGE, left : right + 2 * FRINGE]
+        own = np.isin(labels[around], numbers + 1)
+        foreign = _smeared((labels[around] > 0) & ~own, 5, 5) > _smeared(own, 3, 3)
+        runs.append(Run(_glyphs(boxes[numbers]), ink[around] * ~foreign))
     return runs, boxes[large]
 
 
@@ -55,7 +64,8 @@ def word_shapes(mask: Pixels, letter: float) -> int:
     """How many blots have the shape of a word that runs across."""
     boxes, _ = pieces(_smeared(mask, 0.4 * letter, 1))
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
-    return int(((heights > letter / 2) & (heights < 2.5 * letter) & (widths > 1.5 * heights)).sum())
+    low = (heights > letter / 2) & (heights < 2.5 * letter)
+    return int((low & (widths > 1.5 * heights) & (widths > 2.2 * letter)).sum())
 
 
 def sideways_text(ink: Pixels, letter: float) -> Pixels:
@@ -85,7 +95,7 @@ def _bounds(boxes: Pixels) -> tuple[int, int, int, int]:
 
 
 def _groups(boxes: Pixels, walls: Pixels, letter: float) -> list[list[int]]:
-    """Letters join their nearest neighbour on each side; dots and dashes join the nearest letter."""
+    """Each piece joins its nearest neighbour on either side, and an accent the letter below."""
     left, top, right, bottom = boxes.T
     height = bottom - top
     small = height < 0.45 * letter
@@ -113,14 +123,8 @@ def _groups(boxes: Pixels, walls: Pixels, letter: float) -> list[list[int]]:
         else:
             # A script overlaps the letter before it only a little, but stands close.
             enough = np.where(gap < 0.25 * letter, 0.2, 0.5) * lower
-            alike = ~small[near] & (taller < np.where(taller < 1.7 * letter, 2.6, 1.9) * lower)
+            alike = ~small[near] & (taller < np.where(taller < 1.7 * letter, 3.5, 1.9) * lower)
             beside = close & alike & (shared > enough)
-            if not (beside & ~after).any():
-                # A footnote mark may clear a small letter altogether.
-                raised = (
-                    (shared > -0.1 * letter) & (top[near] > top[i]) & (height[i] < 1.1 * letter)
-                )
-                beside |= alike & ~after & raised & (abs(gap - 0.1 * letter) < 0.2 * letter)
             sides = []
         for side in sides or [beside & after, beside & ~after]:
             if side.any():
@@ -131,6 +135,27 @@ def _groups(boxes: Pixels, walls: Pixels, letter: float) -> list[list[int]]:
     for i in range(len(boxes)):
         groups.setdefault(root(i), []).append(i)
     return list(groups.values())
+
+
+def _with_strays(groups: list[list[int]], boxes: Pixels, letter: float) -> list[list[int]]:
+    """Gives back to a run its broken-off pieces, and scripts that clear its letters altogether."""
+    groups.sort(key=lambda group: np.ptp(boxes[group, ::2]))
+    frames = np.array([_bounds(boxes[group]) for group in groups])
+    for i, stray in enumerate(groups):
+        shared = np.minimum(frames[i, 2:], frames[:, 2:]) - np.maximum(frames[i, :2], frames[:, :2])
+        extent = frames[i, 2:] - frames[i, :2]
+        for j in np.flatnonzero((shared > (-0.3 * letter, -0.1 * letter)).all(axis=1)):
+            host = boxes[groups[j]]
+            if j == i or not len(host) or np.ptp(host[:, 1::2]) > 2.2 * letter:
+                continue
+            inside = j > i and (shared[j] > 0.6 * extent).all()
+            gaps = frames[i, 0] - host[host[:, 0] < frames[i, 2] - 0.15 * letter, 2]
+            follows = len(gaps) and -0.15 * letter < gaps.min() < 0.3 * letter
+            if inside or (follows and extent[1] < 1.1 * letter and shared[j, 1] < 0.7 * extent[1]):
+                groups[j], groups[i] = groups[j] + stray, []
+                frames[j] = _bounds(frames[[i, j]])
+                break
+    return [group for group in groups if group]
 
 
 def _walled(first: Pixels, second: Pixels, walls: Pixels) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from couplingdb.read.layout import Word
 from couplingdb.read.ocr.engine import Character, read_line
-from couplingdb.read.ocr.runs import Run
+from couplingdb.read.ocr.runs import FRINGE, Run
 from couplingdb.read.pdf.characters import UNMAPPED
 from couplingdb.read.pdf.words import ASCENT
 
@@ -93,17 +93,18 @@ def read_run(run: Run, letter: float) -> list[Word]:
 
 
 def legibility(runs: list[Run], letter: float) -> float:
-    """How sure the model is of these runs on average, from 0 to 1."""
-    readings = ([c.confidence for c in _reading(run, letter)] or [0.0] for run in runs)
-    return sum(map(mean, readings)) / max(len(runs), 1)
+    """The share of the runs that the model is sure of."""
+    readings = ([c.confidence for c in _reading(run, letter)] for run in runs)
+    return sum(len(odds) > 1 and mean(odds) > 0.95 for odds in readings) / max(len(runs), 1)
 
 
 def _reading(run: Run, letter: float, margin: float = 0.2, stretch: float = 1) -> list[Character]:
-    height = run.ink.shape[0]
-    line = max(height, letter)
-    above, beside = round((line - height) / 2 + margin * line), round(0.3 * line)
-    ink = cv2.normalize(np.pad(run.ink, ((above,), (beside,))), None, 0, 255, cv2.NORM_MINMAX)
-    return [replace(c, x=c.x + run.box[0] - beside) for c in read_line(ink, stretch)]
+    left, top, _, bottom = run.box
+    line = max(bottom - top, letter)
+    above = max(round((line - run.ink.shape[0]) / 2 + margin * line), 0)
+    beside = round(0.15 * line)
+    ink = np.pad(run.ink, ((above,), (beside,))) * np.float32(255 / max(run.ink.max(), 1))
+    return [replace(c, x=c.x + left - beside - FRINGE) for c in read_line(ink, stretch)]
 
 
 def _text(characters: list[Character]) -> str:
@@ -123,6 +124,11 @@ def _matched(characters: list[Character], run: Run) -> list[Glyph]:
         text = _text(characters[own[0] : own[-1] + 1]) if own else ""
         confidence = min((characters[i].confidence for i in own), default=1.0)
         spaced = bool(own) and own[0] > 0 and characters[own[0] - 1].text == " "
+        # The model takes the diameter sign for a zero. Only a slashed zero has two holes too.
+        before_letter = bool(own) and _text(characters[own[-1] + 1 :])[:1].isalpha()
+        is_round = right - left > 0.8 * (bottom - top)
+        if text in ("0", "O") and (before_letter or is_round) and run.holes(number) == 2:
+            text = "Ø"
         glyphs.append(Glyph(text, left, top, right, bottom, confidence, spaced))
     return glyphs
 
