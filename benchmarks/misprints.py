@@ -141,9 +141,7 @@ def single_cells(catalogs, options):
             f"| {share(slips, lambda t: t.error)} |"
         )
     flagged = [t for t in trials if t.flagged]
-    print(
-        f"\nFlagged changes with exactly one new finding: {share(flagged, lambda t: t.findings == 1)}"
-    )
+    print(f"\nFlagged with exactly one new finding: {share(flagged, lambda t: t.findings == 1)}")
     print(
         f"Not counted above: {len(unreadable)} changes that left no number, "
         f"{share(unreadable, lambda t: t.flagged)} of them flagged"
@@ -159,50 +157,46 @@ def single_cells(catalogs, options):
             print(f"{t.findings} findings:", t.description)
 
 
+def column_faults(catalog, rng):
+    """Each column 1000 times too large or small, and pairs of columns in a table exchanged."""
+    columns = defaultdict(dict)
+    for cell in catalog.cells:
+        if "/" not in cell.text:
+            columns[cell.source.table_no, cell.column][cell.source.row] = cell
+    decimal = catalog.recipe.numbers.decimal
+    for (_, name), cells in columns.items():
+        factor = rng.choice([1000, 0.001])
+        texts = {c: f"{c.number * factor:.9f}".rstrip("0").rstrip(".") for c in cells.values()}
+        yield "wrong unit", [name], {c: text.replace(".", decimal) for c, text in texts.items()}
+    pairs = [
+        (a, b)
+        for a, b in combinations(columns, 2)
+        if a[0] == b[0] and columns[a].keys() == columns[b].keys()
+    ]
+    for a, b in rng.sample(pairs, min(len(pairs), 40)):
+        rows = [(columns[a][row], columns[b][row]) for row in columns[a]]
+        changes = {x: y.text for x, y in rows} | {y: x.text for x, y in rows}
+        yield "exchanged", [a[1], b[1]], changes
+
+
 def whole_columns(catalogs, options):
-    """Each column printed 1000 times too large or small, and each pair in a table exchanged."""
-    rng, tally = random.Random(options.seed), defaultdict(Counter)
+    rng, results = random.Random(options.seed), defaultdict(list)
     for catalog in catalogs:
-        columns = defaultdict(dict)
-        for cell in catalog.cells:
-            if "/" not in cell.text:
-                columns[cell.source.table_no, cell.column][cell.source.row] = cell
-        decimal = catalog.recipe.numbers.decimal
-        faults = [
-            ("wrong unit", [name], {c: f"{c.number * factor:.9f}".rstrip("0").rstrip(".").replace(".", decimal) for c in cells.values()})
-            for (_, name), cells in columns.items()
-            for factor in [rng.choice([1000, 0.001])]
-        ]  # fmt: skip
-        pairs = [
-            (a, b) for a, b in combinations(columns, 2)
-            if a[0] == b[0] and columns[a].keys() == columns[b].keys()
-        ]  # fmt: skip
-        for a, b in rng.sample(pairs, min(len(pairs), 40)):
-            swapped = {
-                columns[x][row]: columns[y][row].text
-                for x, y in ((a, b), (b, a))
-                for row in columns[a]
-            }
-            faults.append(("exchanged", [a[1], b[1]], swapped))
-        for kind, names, changes in faults:
+        for kind, names, changes in column_faults(catalog, rng):
             findings = catalog.new_findings(catalog.read(changes))
             errors = [f for f in findings if f.severity == "error"]
-            single = max(Counter(f.series for f in findings).values(), default=0) == 1
-            named = single and all(f.size is None and f.column in names for f in findings)
-            tally[kind].update(faults=1, blocked=bool(errors), named=named)
+            once = max(Counter(f.series for f in errors).values(), default=0) == 1
+            named = once and all(f.size is None and f.column in names for f in errors)
+            results[kind].append((bool(errors), named))
+            if set(names) & set(MAIN):
+                results[f"{kind}: torque, speed or bore"].append((bool(errors), named))
             if options.escapes and not named:
-                print(
-                    kind,
-                    next(iter(changes)).series,
-                    *names,
-                    [(f.check, f.size, f.column) for f in findings][:3],
-                )
-    print("| fault | tried | an error | one finding that names the column |")
+                print(kind, next(iter(changes)).series, *names, list(map(identity, errors[:2])))
+    print("| fault | tried | an error | one error a series, naming the column |")
     print("| --- | ---: | ---: | ---: |")
-    for kind, n in tally.items():
-        print(
-            f"| {kind} | {n['faults']} | {n['blocked'] / n['faults']:.0%} | {n['named'] / n['faults']:.0%} |"
-        )
+    for kind, found in sorted(results.items()):
+        blocked, named = share(found, lambda r: r[0]), share(found, lambda r: r[1])
+        print(f"| {kind} | {len(found)} | {blocked} | {named} |")
 
 
 def main():

@@ -4,6 +4,7 @@ A suspect is given the value that a failed comparison asks for, and all comparis
 are weighed again. The cell whose change mends the most, and breaks the least, is blamed.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import floor, isnan, log1p, log10
 
@@ -14,8 +15,8 @@ from couplingdb.validate.series import Cell, is_rating
 
 Test = tuple[Comparison, int]
 
-# A dropped or doubled digit gives five- to twentyfold. No rating is out of line by that,
-# but stiffnesses and misalignment limits do jump between designs.
+# How many times off its expected value a cell must be for an error. A dropped or doubled digit
+# gives 5 to 20. Stiffnesses and misalignment limits jump between designs, and ratings do not.
 _SLIP_IN_RATING = 3.5
 _SLIP_ELSEWHERE = 6.5
 # A slip must also miss by this many tolerances, or the series is merely irregular.
@@ -23,6 +24,7 @@ _CLEAR = 1.5
 # Where the evidence is even, it is the cell that a check is about.
 _SUBJECT = 1.0
 _MOST_EVIDENCE = 3
+# The widest tolerance at which a check may stand in for an unreadable cell.
 _SHARP = 0.05
 
 
@@ -89,7 +91,8 @@ def _weigh(cell: Cell, tests: list[Test]) -> _Suspicion:
 
 def _cost(miss: float, tolerance: float) -> float:
     """Grows slowly, so that no single comparison outvotes all the others."""
-    return log1p(min(2 * abs(miss) / max(tolerance, 0.01), 1e3) ** 2) if abs(miss) >= 0 else 14
+    tolerances = 500 if isnan(miss) else min(abs(miss) / max(tolerance, 0.01), 500)
+    return log1p(4 * tolerances**2)
 
 
 def _sharpest(tests: list[Test]) -> list[Test]:
@@ -108,17 +111,10 @@ def _finding(cell: Cell, tests: list[Test]) -> Finding:
         each_check.setdefault(test[0].check, test)
     evidence = list(each_check.values())[:_MOST_EVIDENCE]
     reasons = [f"{c.check}: {c.explain(row)}" for c, row in evidence]
-    doubt = (
-        f"but about {_quantity(cell, expected)} is expected" if expected else "which does not fit"
-    )
-    feeds = {
-        operand.name
-        for c, row in evidence
-        for operand in c.operands
-        if cell in operand.cells[row] and operand.name != cell.first.column
-    }
-    message = f"{reading(cell)}, {doubt}. {'. '.join(reasons)}."
-    message += (f" It feeds {', '.join(sorted(feeds))}." if feeds else "") + cell.others
+    doubt = "which does not fit"
+    if expected:
+        doubt = f"but about {_quantity(cell, expected)} is expected"
+    message = f"{reading(cell)}, {doubt}. {'. '.join(reasons)}.{cell.reach}"
     return finding_at(cell.first, severity, evidence[0][0].check, message, expected)
 
 
@@ -137,9 +133,8 @@ def _is_slip(cell: Cell, expected: float | None, tests: list[Test]) -> bool:
         return False
     factor = max(expected / (value + rounding), (value - rounding) / expected)
     clear = any(abs(c.miss[row]) > _CLEAR * c.tolerance[row] for c, row in tests)
-    return clear and factor > (
-        _SLIP_IN_RATING if is_rating(cell.first.column or "") else _SLIP_ELSEWHERE
-    )
+    slip = _SLIP_IN_RATING if is_rating(cell.first.column or "") else _SLIP_ELSEWHERE
+    return clear and factor > slip
 
 
 def _quantity(cell: Cell, value: float) -> str:
@@ -151,8 +146,17 @@ def reading(cell: Cell) -> str:
     return f"`{cell.first.text}` {verb} {_quantity(cell, cell.first.value or 0)}"
 
 
-def suggest(finding: Finding, cell: Cell, comparisons: list[Comparison]) -> Finding:
-    """Adds the value of a cell that has none, if the evidence is sharp enough to give one."""
+def suggest(
+    findings: list[Finding], cells: list[Cell], comparisons: list[Comparison]
+) -> Iterator[Finding]:
+    """Adds a value to each finding on a cell that has none, if the evidence is sharp enough."""
+    empty = {(c.first.source, c.first.column): c for c in cells if c.first.value is None}
+    for finding in findings:
+        cell = empty.get((finding.source, finding.column))
+        yield _hinted(finding, cell, comparisons) if cell and not finding.waiver else finding
+
+
+def _hinted(finding: Finding, cell: Cell, comparisons: list[Comparison]) -> Finding:
     tests = [(c, row) for c, row in _tests_of(cell, comparisons) if c.tolerance[row] <= _SHARP]
     for comparison, row in _sharpest(tests):
         if expected := _estimate(cell, [(comparison, row)]):

@@ -4,8 +4,9 @@ Such a column is as smooth as a right one, so it shows only against physical lim
 mistake is undone in turn, and the one that brings the series back within them is reported.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log as ln
 
 import numpy as np
@@ -14,7 +15,7 @@ from couplingdb.extract.records import Finding
 from couplingdb.schema import quantities
 from couplingdb.validate.comparison import FEWEST, log, number, quantile, spread
 from couplingdb.validate.patterns import sister_rows
-from couplingdb.validate.relations import RELATIONS, Relation
+from couplingdb.validate.relations import applicable
 from couplingdb.validate.series import GROWTH, Array, Series, printed_cells
 
 Values = Mapping[str, Array]
@@ -22,6 +23,7 @@ Values = Mapping[str, Array]
 # Prefixes; inch, pound, pound-foot, pound-inch and radian; GD² for J.
 _FACTORS = (10, 100, 1e3, 1e4, 1e6, 1e9, 25.4, 2.205, 1.356, 8.851, 57.3, 4)
 _FEWEST_SIZES = 3
+_MANY = 10
 # Sisters share a rating or a diameter, so none of these can differ sevenfold between them.
 _ALIKE_IN_SISTERS = (*GROWTH, "torque_peak_nm", "inertia_kgm2")
 _UNLIKE = ln(7)
@@ -45,71 +47,79 @@ def set_aside_wrong_columns(
 ) -> tuple[Series, dict[tuple[str, ...], Finding]]:
     """The series without its wrong columns, and a finding for each mistake by its columns."""
     findings = {}
-    while broken := next(_breaches(series, others), None):
-        suspects = {
-            cell for name in broken.columns for cell in printed_cells(name, series.formulas)
-        }
-        mistakes = list(_mistakes(series, [name for name in series.printed if name in suspects]))
-        wrong = tuple(broken.columns)
-        if mistakes:
-            wrong = mistakes[np.argmin(_misfit(series, others, mistakes).round(6))].columns
-        findings[wrong] = _finding(series, wrong, broken.evidence)
-        sound = {
-            name: column
-            for name, column in series.columns.items()
-            if not {name, *printed_cells(name, series.formulas)} & set(wrong)
-        }
-        series = replace(series, columns=sound)
+    for rows in _parts(series):
+        while broken := next(_breaches(part := series.take(rows), others), None):
+            wrong = _culprits(part, others, broken)
+            findings[wrong] = _finding(part, wrong, broken.evidence)
+            series = series.without(wrong)
     return series, findings
 
 
+def _parts(series: Series) -> list[tuple[int, ...]]:
+    """All rows, and then those of each table that is printed in parts with their own headers."""
+    parts = defaultdict(list)
+    for row, coupling in enumerate(series.couplings):
+        for table, source in coupling.listed_in.items():
+            parts[table, source.table_no].append(row)
+    return list(dict.fromkeys([tuple(range(len(series.couplings))), *map(tuple, parts.values())]))
+
+
+def _culprits(series: Series, others: list[Series], broken: _Breach) -> tuple[str, ...]:
+    suspects = {cell for name in broken.columns for cell in printed_cells(name, series.formulas)}
+    mistakes = list(_mistakes(series, [name for name in series.printed if name in suspects]))
+    if not mistakes:
+        return tuple(broken.columns)
+    return mistakes[np.argmin(_misfit(series, others, mistakes).round(6))].columns
+
+
 def _breaches(series: Series, others: list[Series]) -> Iterator[_Breach]:
-    """Limits that most sizes of the series miss."""
+    """Limits that so many sizes miss that it cannot be misprints."""
     values = {name: column.values for name, column in series.columns.items()}
-    for relation in _applicable(values):
+    for relation in applicable(series):
         read = [values[name] for name in relation.columns]
-        actual = relation(*read)
-        if _most(_outside(actual, relation.low, relation.high), actual):
-            steps = [
-                series.columns[n].rounding * (relation.kind == "exact") for n in relation.columns
-            ]
-            if _most(
-                _outside(actual, relation.low, relation.high, spread(relation, read, steps)), actual
-            ):
-                typical = number(float(quantile(actual, 0.5)))
-                evidence = f"{relation.formula} is about {typical}; it should be {relation.limits}"
-                yield _Breach(relation.columns, f"{relation.check}: {evidence}")
-    for name, column in quantities().items():
-        if name in values and _most(_outside(values[name], column.min, column.max), values[name]):
-            yield _Breach(
-                [name],
-                f"range: {name} is about {number(float(quantile(values[name], 0.5)))} {column.unit}",
+        actual, rounding = relation(*read), np.zeros(1)
+        if relation.kind == "exact":
+            rounding = spread(
+                relation, read, [series.columns[n].rounding for n in relation.columns]
             )
-    for name in GROWTH:
+        outside = _outside(actual, relation.low, relation.high, rounding)
+        if _most(outside, actual) or (relation.kind != "exact" and outside.sum() >= _MANY):
+            evidence = f"{relation.formula} is about {_typical(actual, outside)}"
+            yield _Breach(
+                relation.columns, f"{relation.check}: {evidence}; it should be {relation.limits}"
+            )
+    for name, column in series.columns.items():
+        if limits := quantities().get(name):
+            outside = _outside(column.values, limits.min, limits.max)
+            if _most(outside, column.values) or outside.sum() >= _MANY:
+                typical = f"{_typical(column.values, outside)} {limits.unit}"
+                yield _Breach([name], f"range: {name} cannot be {typical}")
         if (
-            name in values
+            name in GROWTH
             and len(series.couplings) >= FEWEST
             and _backwards(series, name, values) > 0.7
         ):
             way = "falls" if GROWTH[name] > 0 else "rises"
             yield _Breach([name], f"direction: {name} {way} as the sizes grow")
     for sister in others:
-        ratios = _sister_ratios(series, sister, values)
+        ratios = _sister_ratios(
+            series, sister, {n: values[n] for n in _ALIKE_IN_SISTERS if n in values}
+        )
         if any(abs(ratios.get(name, 1)) < 1e-9 for name in GROWTH):
             # The limits above are tight on the high side, so it is the lower one that is wrong.
-            for name in (name for name in _ALIKE_IN_SISTERS if ratios.get(name, 0) < -_UNLIKE):
+            for name in (name for name, ratio in ratios.items() if ratio < -_UNLIKE):
                 times = number(float(np.exp(-ratios[name])))
                 yield _Breach([name], f"sister_series: {sister.name} has {times} times the {name}")
 
 
-def _applicable(values: Values) -> list[Relation]:
-    return [r for r in RELATIONS if all(name in values for name in r.columns)]
+def _typical(values: Array, outside: Array) -> str:
+    return number(float(np.median(values[outside > 0])))
 
 
 def _outside(
-    values: Array, low: float | None, high: float | None, tolerance: Array | float = 1e-9
+    values: Array, low: float | None, high: float | None, tolerance: Array | float = 0
 ) -> Array:
-    slack = np.exp(tolerance)
+    slack = np.exp(tolerance + 1e-9)
     return np.asarray((values * slack < (low or 0)) | (values / slack > (high or np.inf)), float)
 
 
@@ -160,7 +170,7 @@ def _misfit(series: Series, others: list[Series], mistakes: list[_Mistake]) -> A
         name: np.array([_undone(series, name, m) for m in mistakes]) for name in series.columns
     }
     misfit = np.zeros(len(mistakes))
-    for relation in _applicable(values):
+    for relation in applicable(series):
         actual = relation(*(values[name] for name in relation.columns))
         misfit += _outside(actual, relation.low, relation.high).mean(axis=-1)
         if relation.kind in ("exact", "material", "steady"):

@@ -18,6 +18,7 @@ _PINNED = 0.02
 # "trend": so would a value that is about half as large again.
 _LOOSEST = 0.4
 
+_TOO_FEW = f"fewer than {FEWEST} sizes have the values"
 # Name -> formula, and why it may not run.
 _OTHER_CHECKS = {
     "dbse_basis": (
@@ -25,22 +26,19 @@ _OTHER_CHECKS = {
         "the recipe states no basis",
     ),
     "stated_formula": ("value = the vendor's formula", "the recipe states no formula"),
-    "stated_range": ("value within the vendor's stated range", "the recipe states no range"),
+    "stated_range": ("value is within the vendor's stated range", "the recipe states no range"),
     "sister_series": (
         "value / that of the same size in a sister series is steady",
-        "no other series has the size",
+        "no other series shares the size, or enough others",
     ),
     "sister_sizes": (
-        "value / that of a sister size is steady",
-        "no other size has the same outer diameter",
+        "value / that of the size with the same outer diameter is steady",
+        "no other size shares the outer diameter, or too few do",
     ),
-    "trend": (
-        "value follows its neighbours by a power of other columns",
-        f"fewer than {FEWEST} sizes have the values",
-    ),
+    "trend": ("value follows its neighbours by a power of other columns", _TOO_FEW),
     "reversal": (
         "torque, bore, diameter and mass never fall, and speed never rises, with size",
-        f"fewer than {FEWEST} sizes have the values",
+        "too few sizes, or no column that runs one way",
     ),
 }
 
@@ -112,14 +110,13 @@ def check_runs(catalog: list[Series], comparisons: list[Comparison]) -> Iterator
                 _obstacle(series, r.columns),
             )
             for r in RELATIONS
+            if r.only_for in (None, series.kind)
         }
         for check, (formula, reason) in (checks | _OTHER_CHECKS).items():
             ran = len(checked[series.name, check])
             left = len(series.couplings) - ran
             if left and _is_stated(series, check):
-                reason = (
-                    "the statement does not cover the size, or a value that it reads is missing"
-                )
+                reason = "no statement covers the size, or a value that it reads is missing"
             yield CheckRun(series.name, check, formula, ran, left, reason if left else None)
 
 
@@ -134,11 +131,10 @@ def _is_stated(series: Series, check: str) -> bool:
 
 def _obstacle(series: Series, names: list[str]) -> str:
     """Why a relation between these columns might not run."""
-    if missing := [
-        n for n in names if n not in series.columns or np.isnan(series.columns[n].values).any()
-    ]:
+    columns = series.columns
+    if missing := [n for n in names if n not in columns or np.isnan(columns[n].values).any()]:
         return f"no usable {', '.join(missing)}"
     cells = [cell for name in names for cell in printed_cells(name, series.formulas)]
     if len(set(cells)) < len(cells):
         return "one value is derived from the other"
-    return f"fewer than {FEWEST} sizes have the values"
+    return _TOO_FEW

@@ -9,8 +9,8 @@ from couplingdb.extract.formulas import names_in
 from couplingdb.extract.recipe import Stated
 from couplingdb.validate.comparison import Comparison, figure, log, number, quantile, spread
 from couplingdb.validate.patterns import steady
-from couplingdb.validate.relations import RELATIONS, Relation
-from couplingdb.validate.series import Column, Series, compute, natural, trailing_zeros
+from couplingdb.validate.relations import Relation, applicable
+from couplingdb.validate.series import Array, Column, Series, compute, natural, trailing_zeros
 
 # Vendors compute with slightly different constants, and from unrounded figures.
 _SLACK = {"exact": 0.0005, "material": 0.005}
@@ -19,17 +19,11 @@ _EPSILON = 1e-9
 
 
 def relations(series: Series) -> Iterator[Comparison]:
-    for relation in RELATIONS:
-        if all(name in series.columns for name in relation.columns):
-            operands = [series.columns[name] for name in relation.columns]
-            if relation.kind in _SLACK:
-                yield _exact(relation, operands)
-                continue
-            yield _within_limits(relation, operands)
-            if relation.kind == "steady":
-                yield from steady(
-                    relation.check, relation.formula, relation, operands, series.families
-                )
+    for relation in applicable(series):
+        operands = [series.columns[name] for name in relation.columns]
+        yield (_exact if relation.kind in _SLACK else _within_limits)(relation, operands)
+        if relation.kind == "steady":
+            yield from steady(relation.check, relation.formula, relation, operands, series.families)
 
 
 def _exact(relation: Relation, operands: list[Column]) -> Comparison:
@@ -49,17 +43,19 @@ def _exact(relation: Relation, operands: list[Column]) -> Comparison:
         return _within_limits(relation, operands)
     target = np.full(len(actual), np.exp(level))
     usual = f"the other sizes have {number(target[0])}" if level else "it should be 1"
-    two_digits = [
-        np.array([trailing_zeros(c.observed.get(o.name), digits=2) / 2 for c in o.couplings])
-        * (step > 0)
-        for o, step in zip(operands, steps, strict=True)
-    ]
+    # What rounding to two digits, as in `36 000`, could explain is no more than an oddity.
+    coarse = [np.fmax(step, _two_digits(o)) for o, step in zip(operands, steps, strict=True)]
     return Comparison(
         relation.check, operands, relation, target, target, tolerance,
         lambda row: f"{relation.formula} is {number(actual[row])}; {usual}{_with(operands, row)}",
-        error_above=np.maximum(tolerance, spread(relation, values, list(np.fmax(steps, two_digits)))),
-        exact=True,
+        error_above=np.maximum(tolerance, spread(relation, values, coarse)), exact=True,
     )  # fmt: skip
+
+
+def _two_digits(column: Column) -> Array:
+    observed = (coupling.observed.get(column.name) for coupling in column.couplings)
+    steps = np.array([trailing_zeros(observation, digits=2) for observation in observed])
+    return steps / 2 * (not column.name.endswith("_mm"))
 
 
 def _within_limits(relation: Relation, operands: list[Column]) -> Comparison:

@@ -77,6 +77,7 @@ def doubtful_readings(unconfirmed: list[Cell]) -> Iterator[Finding]:
         if doubtful and read.status != "corrected" and read.value is not None:
             yield finding_at(
                 read, "warning", "doubtful_reading",
-                f"`{read.text}` was recognised from an image with confidence {read.confidence:.2f}, "
-                f"and no exact relation confirms it. Compare it with the page.{cell.others}",
+                f"`{read.text}` was recognised from an image with confidence "
+                f"{read.confidence:.2f}, and no exact relation confirms it. "
+                f"Compare it with the page.{cell.reach}",
             )  # fmt: skip

@@ -4,12 +4,12 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf, pi
+from math import inf, nan, pi
 from typing import Literal
 
-from numpy import sqrt
+from numpy import sqrt, where
 
-from couplingdb.validate.series import Array
+from couplingdb.validate.series import Array, Series
 
 STEEL_DENSITY = 7850  # kg/m³
 STEEL_SHEAR_MODULUS = 80e9  # Pa
@@ -41,6 +41,7 @@ SYMBOLS = {
     "C_s": "spacer_stiffness_nm2_per_rad",
     "axial": "axial_max_mm",
     "radial": "radial_max_mm",
+    "angle": "angular_max_deg",
     "F": "axial_force_n",
     "k_min": "axial_stiffness_min_n_per_mm",
     "k_max": "axial_stiffness_max_n_per_mm",
@@ -63,6 +64,8 @@ class Relation:
     function: Callable[..., Array]
     low: float
     high: float
+    # The kind of coupling that it is limited to.
+    only_for: str | None = None
 
     @cached_property
     def columns(self) -> list[str]:
@@ -70,7 +73,9 @@ class Relation:
 
     def __call__(self, *values: Array) -> Array:
         pairs = zip(self.columns, values, strict=True)
-        return self.function(*(v / 1000 if _is_length(name) else v for name, v in pairs))
+        result = self.function(*(v / 1000 if _is_length(name) else v for name, v in pairs))
+        # A limit or a gap of zero is a design, and has no proportion.
+        return where(result == 0, nan, result) if self.kind == "usual" else result
 
     @property
     def limits(self) -> str:
@@ -153,21 +158,34 @@ RELATIONS = [
              lambda J, m: J / m ** (5 / 3), 2e-5, 0.03),
     Relation("wind_up", "usual", "torque / torsional stiffness, in rad",
              lambda C, T: T / C, 5e-5, 3),
+    Relation("elastomer_wind_up", "usual", "torque / torsional stiffness, in rad",
+             lambda C, T: T / C, 5e-4, 3, only_for="elastomeric"),
     Relation("spacer_fill", "usual", "spacer mass / that of a steel bar of the outer diameter",
              lambda m_s, D: m_s / (_RHO * pi / 4 * D**2), 0.003, 1),
     Relation("floating_share", "usual", "floating mass / mass",
              lambda m_float, m: m_float / m, 0.05, inf),
     Relation("dbse_proportion", "usual", "shortest DBSE / outer diameter",
-             lambda dbse_min, D: dbse_min / D, 0, 8),
+             lambda dbse_min, D: dbse_min / D, 0.002, 8),
     Relation("cg_proportion", "usual", "centre of gravity / outer diameter",
-             lambda cg, D: cg / D, 0, 3),
+             lambda cg, D: cg / D, 0.005, 3),
     Relation("axial_proportion", "usual", "axial limit / outer diameter",
-             lambda axial, D: axial / D, 0, 0.5),
+             lambda axial, D: axial / D, 1e-4, 0.5),
     Relation("radial_proportion", "usual", "radial limit / outer diameter",
-             lambda radial, D: radial / D, 0, 0.5),
+             lambda radial, D: radial / D, 2e-5, 0.5),
+    Relation("angular_proportion", "usual", "angular limit, in degrees",
+             lambda angle: angle, 0.005, inf),
     Relation("thrust_proportion", "usual", "axial force · outer diameter / torque",
              lambda F, D, T: F * D / T, 5e-4, 5),
     Relation("bending_proportion", "usual", "angular stiffness / torque, per degree",
              lambda C_w, T: C_w / T, 3e-4, 3),
 ]
 # fmt: on
+
+
+def applicable(series: Series) -> list[Relation]:
+    return [
+        relation
+        for relation in RELATIONS
+        if relation.only_for in (None, series.kind)
+        and all(name in series.columns for name in relation.columns)
+    ]

@@ -3,8 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from couplingdb.extract.formulas import evaluate, names_in
 from couplingdb.extract.recipe import Recipe
 from couplingdb.extract.records import Coupling, Extraction, Observation
+from couplingdb.schema import quantities
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -31,16 +33,20 @@ class Cell:
     """One printed cell, with its observation for each coupling that shares it."""
 
     observations: list[Observation]
+    # The columns of `couplings` that are derived from it.
+    feeds: set[str] = field(default_factory=set)
 
     @property
     def first(self) -> Observation:
         return self.observations[0]
 
     @property
-    def others(self) -> str:
-        """A sentence to end a finding with, which names only the first coupling."""
-        names = ", ".join(f"{o.series} {o.size}" for o in self.observations[1:])
-        return f" The cell also serves {names}." if names else ""
+    def reach(self) -> str:
+        """Sentences to end a finding with, which itself names one column of one coupling."""
+        feeds = ", ".join(sorted(self.feeds)) if self.first.column not in quantities() else ""
+        others = ", ".join(f"{o.series} {o.size}" for o in self.observations[1:])
+        said = {"It feeds": feeds, "The cell also serves": others}
+        return "".join(f" {words} {names}." for words, names in said.items() if names)
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,10 @@ class Series:
     # By header, the numbers of columns that are only kept. They are evidence, never suspects.
     kept: dict[str, Array]
 
+    @property
+    def kind(self) -> str:
+        return self.recipe.series[self.name].kind or self.recipe.kind
+
     @cached_property
     def formulas(self) -> dict[str, str]:
         return self.recipe.formulas(self.name)
@@ -96,6 +106,24 @@ class Series:
     @property
     def cells(self) -> list[Cell]:
         return [cell for column in self.printed.values() for row in column.cells for cell in row]
+
+    def take(self, rows: Sequence[int]) -> "Series":
+        return Series(
+            self.name, self.recipe, [self.couplings[row] for row in rows],
+            [self.families[row] for row in rows],
+            {name: column.take(rows) for name, column in self.columns.items()},
+            {header: numbers[list(rows)] for header, numbers in self.kept.items()},
+        )  # fmt: skip
+
+    def without(self, wrong: Sequence[str]) -> "Series":
+        """A wrong column is as smooth as a right one, so it is still kept as evidence."""
+        sound = {
+            name: column
+            for name, column in self.columns.items()
+            if {name, *printed_cells(name, self.formulas)}.isdisjoint(wrong)
+        }
+        kept = self.kept | {name: self.columns[name].values for name in wrong}
+        return replace(self, columns=sound, kept=kept)
 
     def with_values(self, values: Mapping[Cell, float]) -> "Series":
         """The printed columns, had these cells held other values."""
@@ -195,6 +223,9 @@ def _column(series: Series, name: str, own: dict[int, Cell]) -> Column:
     cells = [
         tuple(own[id(c.observed[n])] for n in inputs if n in c.observed) for c in series.couplings
     ]
+    if name in series.formulas and name in quantities():
+        for cell in chain(*cells):
+            cell.feeds.add(name)
     return Column(series, name, series.couplings, values, np.nan_to_num(rounding), cells)
 
 

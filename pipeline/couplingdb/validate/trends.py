@@ -51,7 +51,10 @@ def _trend(column: Column, at: int, names: list[str], table: Array, powers: Arra
     strays = np.where(np.isnan(predictions), np.inf, np.abs(predictions - own))[:, np.isfinite(own)]
     best = [g for g in np.argsort(quantile(strays, 0.8), kind="stable") if g != at][:_GUIDES]
     votes = predictions[best].T
-    expected = np.where(_unfit(column), np.nan, quantile(votes[:, :3], 0.5))
+    # Of two guides neither can outvote the other, so there the printed value is the third vote.
+    third = np.where(np.isfinite(votes[:, :3]).sum(axis=1) == 2, own, np.nan)
+    expected = quantile(np.column_stack([votes[:, :3], third]), 0.5)
+    expected[_unfit(column)] = np.nan
     freedom = _FREEDOM_IN_RATING if is_rating(column.name) else _FREEDOM_ELSEWHERE
     tolerance = SCATTERS * float(quantile(np.abs(own - expected), 0.8)) + freedom
     # The guide that comes nearest to the printed value gives it the benefit of the doubt.
