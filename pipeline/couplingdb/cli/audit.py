@@ -32,9 +32,7 @@ def audit(format: FormatOption = Format.table, workspace: WorkspaceOption = None
         for line in row["evidence"].split("\n"):
             say(wrap(line, "  ", hanging="    "))
     if failed:
-        say(
-            f"{len(failed)} of {len(rows)} expectations failed. `couplingdb build` restores the data."
-        )
+        say(f"{len(failed)} of {len(rows)} expectations failed. Run `couplingdb build`.")
     else:
         say(f"All {len(rows)} expectations hold.")
     say(wrap(f"Data Docs: {docs / 'index.html'}"))

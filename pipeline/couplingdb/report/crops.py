@@ -3,19 +3,25 @@
 import base64
 import io
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from statistics import median
+from typing import TYPE_CHECKING
 
 from couplingdb.errors import InputError
+from couplingdb.read.files import Format, sniff
 from couplingdb.read.model import Box
 from couplingdb.report.sources import Excerpt, box_of
+from couplingdb.store.database import Row
 
-# A page takes a fifth of a second to draw, and a crop adds some 10 kB to the report.
-_MOST_PAGES = 20
-_MOST_CROPS = 400
-# In points. The size's own cell is no observation, so a row is shown with what precedes it.
-_LEAD, _MARGIN, _SURROUNDINGS = 110.0, 3.0, 150.0
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+# Each page takes time to draw, and each crop adds some kilobytes to the report.
+_MOST_PAGES = 40
+_MOST_CROPS = 600
+# Points to the left, to the right, and above and below. A size's own cell is no observation, so
+# a row is shown with what precedes it.
+_AROUND_ROW, _AROUND_PLACE = (130, 12, 3), (150, 150, 14)
 _GREYS = 15
 _MARK = (213, 94, 0)
 
@@ -36,24 +42,35 @@ def add_crops(excerpts: list[Excerpt], documents: Mapping[tuple[str, str], Path]
     return sum(excerpt.crop is None for excerpt in on_a_page)
 
 
+def _picture(path: Path, number: int) -> tuple["Image", float]:
+    """A whole page, drawn once for all its crops, and its pixels to a point."""
+    from couplingdb.read.ocr.images import load_page, resized
+    from couplingdb.read.pdf.file import open_page, open_pdf
+    from couplingdb.read.pdf.render import LONGEST_SIDE, PIXELS_PER_POINT
+
+    def fitted(size: tuple[float, float]) -> float:
+        return min(PIXELS_PER_POINT, LONGEST_SIDE / max(size))
+
+    if sniff(path) is Format.IMAGE:
+        image, size = load_page(path, number)
+        return resized(image, size, fitted(size)), fitted(size)
+    with open_pdf(path) as document, open_page(document, number, path.name) as page:
+        scale = fitted(page.get_size())
+        return page.render(scale=scale).to_pil().convert("L"), scale
+
+
 def _crop_page(path: Path, page: int, excerpts: list[Excerpt]) -> None:
-    from PIL import Image, ImageDraw
+    from PIL import ImageDraw
 
-    from couplingdb.read.pdf.render import CROP_MARGIN, crop_png
-
-    # The page is drawn once. Down to its last cell, the picture is sure to be within the page,
-    # so its height gives the scale.
-    bottom = max(box[3] for excerpt in excerpts for box in _boxes(excerpt))
-    regions = [_region(excerpt) for excerpt in excerpts]
-    drawn = 0, 0, max(region[2] for region in regions), bottom - CROP_MARGIN
-    image = Image.open(io.BytesIO(crop_png(path, page, drawn)))
-    scale = image.height / bottom
+    image, scale = _picture(path, page)
     # Few greys and the mark's colour make a PNG of four bits a pixel.
     greys = image.convert("L").point(lambda level: round(level * (_GREYS - 1) / 255))
     palette = [round(255 * grey / (_GREYS - 1)) for grey in range(_GREYS) for _ in "rgb"]
-    for excerpt, region in zip(excerpts, regions, strict=True):
-        left, top, right, low = (max(round(edge * scale), 0) for edge in region)
-        crop = greys.crop((left, top, min(right, image.width), min(low, image.height)))
+    for excerpt in excerpts:
+        left, top, right, bottom = (max(round(edge * scale), 0) for edge in _region(excerpt))
+        if left >= image.width or top >= image.height:
+            continue
+        crop = greys.crop((left, top, min(right, image.width), min(bottom, image.height)))
         crop.putpalette([*palette, *_MARK])
         if "severity" in excerpt.place and (box := box_of(excerpt.place)):
             x0, y0, x1, y1 = (edge * scale for edge in box)
@@ -64,24 +81,15 @@ def _crop_page(path: Path, page: int, excerpts: list[Excerpt]) -> None:
         excerpt.crop = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
 
 
-def _boxes(excerpt: Excerpt) -> list[Box]:
-    """The place itself, then the cells shown with it on the same page."""
-    cells = [
-        cell
-        for row in excerpt.rows
-        for cell in row.cells
-        if cell["table_row"] == row.number and cell["page"] == excerpt.place["page"]
-    ]
-    return [box for cell in [excerpt.place, *cells] if (box := box_of(cell))]
-
-
 def _region(excerpt: Excerpt) -> Box:
-    place, *cells = _boxes(excerpt)
-    if not cells:
-        left, top, right, bottom = place
-        return left - _SURROUNDINGS, top - 4 * _MARGIN, right + _SURROUNDINGS, bottom + 4 * _MARGIN
-    # A cell merged down the whole table would make the crop as tall as that.
-    usual = median(box[3] - box[1] for box in cells)
-    lefts, _, rights, _ = zip(place, *cells, strict=True)
-    _, tops, _, bottoms = zip(place, *(b for b in cells if b[3] - b[1] < 4 * usual), strict=True)
-    return min(lefts) - _LEAD, min(tops) - _MARGIN, max(rights) + _MARGIN, max(bottoms) + _MARGIN
+    """The rows shown, across all their cells; or else the place and what surrounds it."""
+
+    def boxes(cells: Iterable[Row]) -> list[Box]:
+        on_page = (cell for cell in cells if cell["page"] == excerpt.place["page"])
+        return [box for cell in (excerpt.place, *on_page) if (box := box_of(cell))]
+
+    lefts, _, rights, _ = zip(*boxes(c for row in excerpt.rows for c in row.cells), strict=True)
+    # A merged cell may be printed many rows away.
+    _, tops, _, bottoms = zip(*boxes(c for row in excerpt.rows for c in row.own), strict=True)
+    before, after, around = _AROUND_ROW if excerpt.rows else _AROUND_PLACE
+    return min(lefts) - before, min(tops) - around, max(rights) + after, max(bottoms) + around

@@ -13,10 +13,17 @@ from couplingdb.report import plots
 from couplingdb.report.changes import edition_changes
 from couplingdb.report.coverage import coverage
 from couplingdb.report.crops import add_crops
-from couplingdb.report.scope import IN_SCOPE, MOST_FINDINGS, reported_editions, reported_series
+from couplingdb.report.scope import (
+    IN_SCOPE,
+    MOST_FINDINGS,
+    MOST_RECOGNISED,
+    reported_editions,
+    reported_series,
+)
 from couplingdb.report.sources import excerpts, recognised_tables
 from couplingdb.report.words import label, number, plural, unit
 from couplingdb.store.database import Database
+from couplingdb.validate.oddities import DOUBTFUL_BELOW
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _SEVERITIES = ["error", "warning", "info"]
@@ -29,7 +36,7 @@ def write_report(
     findings = database.sql(f"SELECT f.* FROM finding_history f {IN_SCOPE} ORDER BY f.rowid")
     findings.sort(key=lambda finding: _SEVERITIES.index(finding["severity"]))
     editions = reported_editions(database, findings)
-    series = reported_series(database, editions, findings)
+    series = reported_series(database, editions)
     listed = findings[:MOST_FINDINGS]
     sources = excerpts(database, listed)
     recognised = recognised_tables(database) if any(e.recognised for e in editions) else []
@@ -65,6 +72,7 @@ def _environment() -> Environment:
         optimized=False,
     )
     environment.filters.update(label=label, unit=unit, number=number, plural=plural, quoted=_quoted)
+    environment.globals.update(DOUBTFUL_BELOW=DOUBTFUL_BELOW, MOST_RECOGNISED=MOST_RECOGNISED)
     return environment
 
 

@@ -79,7 +79,7 @@ class Trend:
     column: str
     low: float
     high: float
-    # As in an SVG polyline.
+    # As in an SVG polyline, whose y runs downwards.
     points: str
     flags: list[Flag]
 
@@ -120,12 +120,12 @@ def trends(series: Series) -> list[Trend]:
             continue
         y = Scale(min(values), max(values), _SMALL[1], log=min(values) > 0)
         flags = [
-            Flag(place, y(value), series.flagged[size, column], f"{size}: {number(value)}")
+            Flag(place, y(value), series.flagged[size, column], f"size {size}: {number(value)}")
             for place, size, value in given
             if (size, column) in series.flagged
         ]
         if y.low < y.high or flags:
-            points = " ".join(f"{place:g},{y(value):g}" for place, _, value in given)
+            points = " ".join(f"{place:g},-{y(value):g}" for place, _, value in given)
             found.append(Trend(column, y.low, y.high, points, flags))
     return found
 

@@ -12,10 +12,25 @@ IN_SCOPE = """SEMI JOIN (
 ) USING (catalog, edition)"""
 # Of an observation: whether its column is one of `couplings`, not a name of the recipe's own.
 IS_PUBLISHED = f'"column" IN ({", ".join(map(literal, quantities()))})'
+# The values that a finding names, and those that come from the same cell; the worst come last.
+_FLAGGED = f"""
+    WITH doubts AS (
+        FROM finding_history {IN_SCOPE}
+        WHERE size IS NOT NULL
+            AND (severity <> 'info' OR (waiver IS NOT NULL AND "check" <> 'correction'))
+    )
+    FROM (
+        SELECT catalog, edition, series, size, "column", severity FROM doubts
+        UNION
+        SELECT catalog, edition, o.series, o.size, o."column", severity FROM observation_history o
+        JOIN doubts USING (catalog, edition, table_no, table_row, table_col) WHERE used
+    ) ORDER BY severity = 'error', severity = 'warning', series, size, "column"
+"""
 
 # Past these, a page is no longer read, and a browser is slow to open it.
 MOST_FINDINGS = 500
 MOST_SERIES = 24
+MOST_RECOGNISED = 20_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +87,7 @@ def reported_editions(database: Database, findings: list[Row]) -> list[Edition]:
                 count_if(published = 'exact') AS exact, count_if(published = 'trend') AS trend,
                 count_if(published = 'nothing') AS nothing
             FROM (SELECT *, if({IS_PUBLISHED}, confirmed_by, NULL) AS published
-                  FROM observation_history)
+                  FROM observation_history {IN_SCOPE})
             GROUP BY ALL
         ) USING (catalog, edition)
         ORDER BY catalog, position
@@ -92,18 +107,14 @@ def reported_editions(database: Database, findings: list[Row]) -> list[Edition]:
     return sorted(editions, key=lambda edition: not edition.errors)
 
 
-def reported_series(
-    database: Database, editions: list[Edition], findings: list[Row]
-) -> list[Series]:
+def reported_series(database: Database, editions: list[Edition]) -> list[Series]:
     """In the order of `editions`, so that those with errors are the first to get their detail."""
     couplings: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
     for row in database.sql(f"SELECT c.* FROM coupling_history c {IN_SCOPE} ORDER BY c.rowid"):
         couplings[row["catalog"], row["edition"], row["series"]].append(row)
     flagged: dict[tuple[str, str, str], dict[tuple[str, str], str]] = defaultdict(dict)
-    for f in findings:
-        if f["severity"] != "info" or (f["waiver"] and f["check"] != "correction"):
-            values = flagged[f["catalog"], f["edition"], f["series"]]
-            values.setdefault((f["size"], f["column"]), f["severity"])
+    for f in database.sql(_FLAGGED):
+        flagged[f["catalog"], f["edition"], f["series"]][f["size"], f["column"]] = f["severity"]
     keys = [(e, (e.catalog, e.edition, name)) for e in editions for name in e.series]
     return [
         Series(edition, key[2], couplings[key], flagged[key], place < MOST_SERIES)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from couplingdb.read.model import Box
-from couplingdb.report.scope import IN_SCOPE
+from couplingdb.report.scope import IN_SCOPE, MOST_RECOGNISED
 from couplingdb.store.database import Database, Row, literal
 
 _EDGES = "box_left", "box_top", "box_right", "box_bottom"
@@ -13,7 +13,6 @@ _CELL = (
     "catalog, edition, series, size, header, text, status, confidence, page, "
     f"table_no, table_row, table_col, {', '.join(_EDGES)}"
 )
-_MOST_RECOGNISED_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,8 @@ class PrintedRow:
     size: str
     number: int
     cells: list[Row]
+    # Those that are not merged with other rows.
+    own: list[Row]
 
     def under(self, columns: list[Row]) -> list[Row | None]:
         """Its cells below the headers of another row, which may have other blanks."""
@@ -48,6 +49,12 @@ class Excerpt:
         """The lowest among the row's cells."""
         known = [cell["confidence"] for cell in self.row.cells] if self.row else []
         return float(min((value for value in known if value is not None), default=1))
+
+    @property
+    def marks_size(self) -> bool:
+        """Whether the place is the size's own cell, which precedes the others."""
+        columns = [cell["table_col"] for cell in self.row.cells] if self.row else []
+        return not self.marked and bool(columns) and self.place["table_col"] < min(columns)
 
     @property
     def width(self) -> int:
@@ -86,10 +93,10 @@ def recognised_tables(database: Database) -> list[list[Excerpt]]:
     """Every row that was recognised from an image, by table."""
     cells = database.sql(f"""
         SELECT {_CELL}, caption FROM observation_history o {IN_SCOPE}
-        WHERE recognised AND text IS NOT NULL ORDER BY o.rowid LIMIT {_MOST_RECOGNISED_CELLS}
+        WHERE recognised AND text IS NOT NULL ORDER BY o.rowid LIMIT {MOST_RECOGNISED}
     """)
     return [
-        [Excerpt(_own_cell(row), row, [row]) for row in _once_each(rows)]
+        [Excerpt((row.own or row.cells)[0], row, [row]) for row in _once_each(rows)]
         for rows in _tables(cells).values()
     ]
 
@@ -120,7 +127,7 @@ def _tables(cells: list[Row]) -> dict[object, list[PrintedRow]]:
     couplings = defaultdict(list)
     for cell in cells:
         couplings[_table(cell), cell["series"], cell["size"]].append(cell)
-    tables: dict[object, list[PrintedRow]] = defaultdict(list)
+    tables: dict[object, list[tuple[str, str, int, list[Row]]]] = defaultdict(list)
     for (table, series, size), own in couplings.items():
         # A cell that two names of the recipe read is still one cell.
         own = list({(*_place(cell), cell["header"]): cell for cell in own}.values())
@@ -130,17 +137,21 @@ def _tables(cells: list[Row]) -> dict[object, list[PrintedRow]]:
         # Unless a size has several rows, a cell from a row above is merged into its own.
         if len({(cell["table_col"], cell["header"]) for cell in own}) == len(own):
             by_row = defaultdict(list, {max(by_row): own})
-        tables[table] += [PrintedRow(series, size, n, row) for n, row in sorted(by_row.items())]
-    return {table: sorted(rows, key=lambda row: row.number) for table, rows in tables.items()}
+        tables[table] += [(series, size, number, row) for number, row in by_row.items()]
+    return {table: _printed_rows(rows) for table, rows in tables.items()}
+
+
+def _printed_rows(rows: list[tuple[str, str, int, list[Row]]]) -> list[PrintedRow]:
+    merged = {_place(c) for _, _, number, cells in rows for c in cells if c["table_row"] != number}
+    return [
+        PrintedRow(series, size, number, cells, [c for c in cells if _place(c) not in merged])
+        for series, size, number, cells in sorted(rows, key=lambda row: row[2])
+    ]
 
 
 def _once_each(rows: list[PrintedRow]) -> list[PrintedRow]:
     """Of the couplings that share all the cells of a row, the first."""
     return list({tuple(map(_place, row.cells)): row for row in reversed(rows)}.values())[::-1]
-
-
-def _own_cell(row: PrintedRow) -> Row:
-    return next(cell for cell in row.cells if cell["table_row"] == row.number)
 
 
 def _by_header(cells: list[Row]) -> dict[tuple[str, int], Row]:

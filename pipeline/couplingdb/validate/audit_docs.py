@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from great_expectations.core import ExpectationSuiteValidationResult
-from great_expectations.render.renderer import ValidationResultsColumnSectionRenderer
+from great_expectations.render.renderer import column_section_renderer
 from great_expectations.render.view.view import DefaultJinjaView
 
 from couplingdb.plaintext import printable
@@ -19,7 +19,7 @@ def write_data_docs(
     results: list[ExpectationSuiteValidationResult], rows: list[dict[str, Any]], folder: Path
 ) -> None:
     view = DefaultJinjaView(custom_views_directory=Path(__file__).parent)
-    renderer = ValidationResultsColumnSectionRenderer()
+    renderer: Any = column_section_renderer.ValidationResultsColumnSectionRenderer()
     for outcome in (outcome for result in results for outcome in result.results):
         outcome.result = _escaped(outcome.result)
     suites = [

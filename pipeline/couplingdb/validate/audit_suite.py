@@ -1,5 +1,8 @@
 """The consumer's contract as Great Expectations suites, derived from schemas/."""
 
+# Great Expectations documents these imports, but does not declare them for type checkers.
+# mypy: disable-error-code="attr-defined"
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -207,12 +210,21 @@ def _complete() -> Suite:
             QUALIFY 2 * count(figure) OVER (PARTITION BY catalog, series, "column")
                 > count(*) OVER (PARTITION BY catalog, series, "column")
         ) c
-        SEMI JOIN {_without_findings(".*_missing", _NEEDED)} USING ({_SIZE})
+        SEMI JOIN {_without_findings(".*_missing|same_sizes", _NEEDED)} USING ({_SIZE})
         WHERE NOT EXISTS (
             FROM observations o WHERE (o.catalog, o.series, o.size) = (c.catalog, c.series, c.size)
                 AND o.used AND o.value IS NULL
                 AND (o."column" = c."column" OR o.status = 'corrected')
-        )"""
+        ) AND ("column" = '{_TORQUE}' OR EXISTS (
+            -- A table may list only some sizes.
+            FROM (SELECT DISTINCT catalog, series, size, table_no FROM observations) listed
+            JOIN (
+                SELECT DISTINCT catalog, series, table_no, "column" FROM observations
+                WHERE status <> 'derived'
+            ) printed USING (catalog, series, table_no)
+            WHERE (listed.catalog, listed.series, listed.size, printed."column")
+                = (c.catalog, c.series, c.size, c."column")
+        ))"""
     expectation = gxe.ExpectColumnValuesToNotBeNull(
         column="figure",
         description="a size has the torque, speed and bore that most of its series has, "
