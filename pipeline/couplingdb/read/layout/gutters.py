@@ -65,4 +65,4 @@ def _repeats(left: _Side, right: _Side) -> bool:
         firsts = ((index, row[0]) for index, row in enumerate(side[:8]) if row)
         return {(i, p.text) for i, p in firsts if p.left < end and not is_value(p.text)}
 
-    return bool(first_labels(left) & first_labels(right))
+    return first_labels(left) == first_labels(right) != set()
