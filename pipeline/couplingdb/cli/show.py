@@ -122,7 +122,7 @@ def _name(value: Row) -> str:
 def _printed(value: Row) -> str:
     if value["printed"] is None:
         return "derived"
-    return " ".join(filter(None, [value["printed"], value["printed_unit"]]))
+    return f"{value['printed']} {(value['printed_unit'] or '').lstrip('± ')}".strip()
 
 
 def _amount(value: Row) -> str:

@@ -10,7 +10,7 @@ from couplingdb.store.database import Database, Row
 
 COLUMNS = [
     "tag", "series", "size", "old_verdict", "new_verdict", "reason",
-    "replacement_series", "replacement_size", "replacement_verdict",
+    "replacement_series", "replacement_size", "replacement_verdict", "replacement_warnings",
 ]  # fmt: skip
 
 
@@ -57,7 +57,7 @@ def compare_duties(
             values = [listed.tag, named["series"], named["size"]]
             values += [was[0]["verdict"] if was else "not listed"]
             values += [now[0]["verdict"] if now else "withdrawn" if was else "not listed", reason]
-            values += [offer.get(name) for name in ("series", "size", "verdict")]
+            values += [offer.get(name) for name in ("series", "size", "verdict", "warnings")]
             rows.append(dict(zip(COLUMNS, values, strict=True)))
     return rows
 

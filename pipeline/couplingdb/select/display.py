@@ -1,6 +1,5 @@
 """Selection results in words, and in SI or US units."""
 
-import re
 from dataclasses import fields
 from functools import cache
 
@@ -127,11 +126,11 @@ def rules_title(candidate: Row) -> str:
 
 
 def remarks(candidate: Row) -> list[str]:
-    """What must be said wherever a candidate is offered, a sentence each."""
+    """What must be said wherever a candidate is offered."""
     return [
         *([f"Warning: {candidate['warnings']}"] if candidate["warnings"] else []),
         *([f"Missing: {candidate['missing']}."] if candidate["missing"] else []),
-        *filter(None, re.split(r"(?<=\.) (?=[A-Z])", candidate["notes"] or "")),
+        *filter(None, (candidate["notes"] or "").split(" | ")),
     ]
 
 

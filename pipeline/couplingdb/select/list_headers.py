@@ -71,8 +71,9 @@ def _column(header: str) -> Column | None:
     if field := _names().get(_plain(header)):
         return Column(header, field)
     if (match := _BRACKETED.fullmatch(header)) and (field := _names().get(_plain(match[1]))):
-        unit = match[2].strip(" ±") if unit_of(field) else ""
-        return Column(header, field, unit)
+        # "Peak (Nm)" is no factor, and "Load (%)" no load class.
+        unit = match[2].strip(" ±")
+        return Column(header, field, unit) if unit_of(field) or unit in ("x", "×") else None
     # The longest name that leaves a unit, as in "Max speed, 1/min" or "power_hp".
     for gap in reversed(list(re.finditer(r"[\W_]|(?<=[a-z])(?=[A-Z])", header))):
         field = _names().get(_plain(header[: gap.start()]))
@@ -93,7 +94,8 @@ def _is_unit(unit: str, field: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text).casefold())
+    """Only letters and digits, and the signs that are units."""
+    return re.sub("[^a-z0-9%°\"'′”]", "", unicodedata.normalize("NFKD", text).casefold())
 
 
 @cache

@@ -19,6 +19,7 @@ from couplingdb.store.database import Database
 MAX_DUTIES = 100_000
 _HEADER_WITHIN = 50
 _BLANK = re.compile(r"[-–—]*|n[./]?a\.?|none", re.I)
+_TOTAL = re.compile(r"(?:sub|grand)?.?totals?:?|sum(?:me)?:?", re.I)
 _ZERO_IS_NONE = ("axial_mm", "angular_deg", "radial_mm", "vibratory_torque_nm")
 _YES_NO = dict.fromkeys(["yes", "y", "true", "1", "x"], True) | dict.fromkeys(
     ["no", "n", "false", "0"], False
@@ -61,6 +62,8 @@ def read_duties(
     sheets = read_sheets(path)
     needed = {"power_kw", "speed_rpm"} - defaults.keys()
     headers = [_find_header(sheet, needed) for sheet in sheets]
+    if sum(any(cell.text for cell in row) for sheet in sheets for row in sheet.rows) < 2:
+        raise InputError(f"{path}: no duties; it needs a header row and a row for each machine")
     if all(at is None for at in headers):
         raise InputError(
             f"{path}: no header row with a power and a speed column in the first {_HEADER_WITHIN}"
@@ -124,6 +127,9 @@ def _rows(path: Path, sheet: Sheet, at: int, remarks: list[str]) -> list[_Row]:
             continue
         cells = [(columns[c.col], c) for c in row if c.col in columns and c.text]
         tag = next((cell.text for column, cell in cells if column.field == "tag"), "")
+        if _TOTAL.fullmatch(tag):
+            remarks.append(f"The total in {_place(sheet, row)} is not a duty.")
+            continue
         overflows = width is not None and any(cell.text for cell in row[width:])
         rows.append(_Row(_place(sheet, row), " ".join(tag.split()), cells, overflows))
     return rows

@@ -38,6 +38,10 @@ def show(
         if not (sizes := [row for row in sizes if row["catalog"].lower() == catalog.lower()]):
             raise InputError(f"no catalog {catalog}; there are {known}")
     built = pick(sizes, series, size)
+    if edition and not f"/{built['catalog']}/{built['edition']}".lower().endswith(
+        f"/{edition.lower()}"
+    ):
+        raise InputError(f"{built['series']} {built['size']} is not in edition {edition}")
     this = _is(built)
     (row,) = database.sql(f"SELECT * EXCLUDE (size_no) FROM _sizes() WHERE {this}")
     if dbse_mm is not None:

@@ -22,7 +22,7 @@ CREATE MACRO _series() AS TABLE
 SELECT
     r.*,
     e.is_current,
-    list_append(string_split_regex(lower(e.vendor), '[\s,]+'), lower(e.vendor)) AS vendor_names,
+    _names(e.vendor) || string_split_regex(lower(e.vendor), '[\s,]+') AS vendor_names,
     [lower(e.edition), lower(e.catalog || '/' || e.edition)] AS edition_names
 FROM selection_rules r JOIN editions e USING (catalog, edition);
 

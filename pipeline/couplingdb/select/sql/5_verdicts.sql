@@ -58,7 +58,7 @@ SELECT
     rules,
     standard_title AS standard,
     nullif(concat_ws(
-        ' ',
+        ' | ',
         CASE large_hubs WHEN 1 THEN 'Needs one large hub.' WHEN 2 THEN 'Needs two large hubs.' END,
         CASE WHEN length_mm > speed_may_drop_above_dbse_mm
              THEN 'The speed limit may be lower at this DBSE.' END,
