@@ -9,15 +9,13 @@ CREATE MACRO checks($duty_parameters) AS TABLE
 SELECT * EXCLUDE (tag) FROM _reasons([{tag: NULL, $duty_fields}]);
 
 -- The rows of a table or view as duties. A column that it lacks is not asked.
-CREATE MACRO _duties_in(table_name) AS (
-    SELECT list({tag: tag, $duty_fields})
-    FROM (FROM query_table(table_name)
-          UNION ALL BY NAME SELECT NULL AS tag, $duty_blanks WHERE false)
-);
+CREATE MACRO _duties_in(table_name) AS TABLE
+SELECT list({tag: tag, $duty_fields})
+FROM (FROM query_table(table_name) UNION ALL BY NAME SELECT NULL AS tag, $duty_blanks WHERE false);
 
 -- candidates, for every row of a table whose columns are named as its parameters.
 CREATE MACRO candidates_for(table_name) AS TABLE
-FROM _ranked(_duties_in(table_name));
+FROM _ranked((FROM _duties_in(table_name)));
 
 CREATE MACRO _at_length(duties) AS TABLE
 SELECT
@@ -36,8 +34,8 @@ SELECT
     _axial_hz(axial_stiffness_min_n_per_mm, built_floating_kg) AS axial_frequency_min_hz,
     _axial_hz(axial_stiffness_max_n_per_mm, built_floating_kg) AS axial_frequency_max_hz,
     _lateral_hz(spacer_stiffness_nm2_per_rad, spacer_mass_kg_per_m, span_mm) AS lateral_frequency_hz
-FROM (SELECT *, dbse_mm AS asked_mm FROM _built(duties))
-WHERE asked_mm IS NULL OR (asked_mm >= length_mm AND dbse_basis_mm IS NOT NULL);
+FROM _built(duties) b
+WHERE b.dbse_mm IS NULL OR (b.dbse_mm >= length_mm AND dbse_basis_mm IS NOT NULL);
 
 -- The sizes that can be built at this DBSE, with their figures there. With NULL, each is at its
 -- own basis. No figure depends on the power or the speed.
