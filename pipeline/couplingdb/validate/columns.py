@@ -5,18 +5,19 @@ mistake is undone in turn, and the one that brings the series back within them i
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
 from math import log as ln
 
 import numpy as np
 
-from couplingdb.extract.records import Finding
+from couplingdb.extract.records import Finding, Observation, finding_at
 from couplingdb.schema import quantities
 from couplingdb.validate.comparison import FEWEST, log, number, quantile, spread
 from couplingdb.validate.patterns import sister_rows
-from couplingdb.validate.relations import applicable
-from couplingdb.validate.series import GROWTH, Array, Series, printed_cells
+from couplingdb.validate.relations import Relation, applicable
+from couplingdb.validate.series import GROWTH, Array, Column, Series, printed_cells
 
 Values = Mapping[str, Array]
 
@@ -24,13 +25,17 @@ Values = Mapping[str, Array]
 _FACTORS = (10, 100, 1e3, 1e4, 1e6, 1e9, 25.4, 2.205, 1.356, 8.851, 57.3, 4)
 _FEWEST_SIZES = 3
 _MANY = 10
+_MOSTLY = 0.7
 # Sisters share a rating or a diameter, so none of these can differ sevenfold between them.
 _ALIKE_IN_SISTERS = (*GROWTH, "torque_peak_nm", "inertia_kgm2")
 _UNLIKE = ln(7)
+# Rim speed and the like may drift far over a series. These may not.
+_NEVER_DRIFT = ("gyration", "peak_ratio")
+_DRIFT = 1.35
 
 
 @dataclass(frozen=True)
-class _Breach:
+class _Symptom:
     columns: list[str]
     evidence: str
 
@@ -48,8 +53,8 @@ def set_aside_wrong_columns(
     """The series without its wrong columns, and a finding for each mistake by its columns."""
     findings = {}
     for rows in _parts(series):
-        while broken := next(_breaches(part := series.take(rows), others), None):
-            wrong = _culprits(part, others, broken)
+        while broken := next(_symptoms(part := series.take(rows), others), None):
+            wrong = _culprits(part, others, broken, _printed_within(series, rows))
             findings[wrong] = _finding(part, wrong, broken.evidence)
             series = series.without(wrong)
     return series, findings
@@ -64,56 +69,68 @@ def _parts(series: Series) -> list[tuple[int, ...]]:
     return list(dict.fromkeys([tuple(range(len(series.couplings))), *map(tuple, parts.values())]))
 
 
-def _culprits(series: Series, others: list[Series], broken: _Breach) -> tuple[str, ...]:
+def _printed_within(series: Series, rows: Sequence[int]) -> list[str]:
+    """The columns whose header serves these rows alone."""
+
+    def tables(column: Column) -> set[int | None]:
+        return {o.source.table_no for o in _observed(column) if o.source}
+
+    rest = [row for row in range(len(series.couplings)) if row not in rows]
+    return [
+        name
+        for name, column in series.printed.items()
+        if tables(column.take(rows)).isdisjoint(tables(column.take(rest)))
+    ]
+
+
+def _culprits(
+    series: Series, others: list[Series], broken: _Symptom, likely: list[str]
+) -> tuple[str, ...]:
     suspects = {cell for name in broken.columns for cell in printed_cells(name, series.formulas)}
+    suspects = suspects.intersection(likely) or suspects
     mistakes = list(_mistakes(series, [name for name in series.printed if name in suspects]))
     if not mistakes:
-        return tuple(broken.columns)
+        return (broken.columns[0],)
     return mistakes[np.argmin(_misfit(series, others, mistakes).round(6))].columns
 
 
-def _breaches(series: Series, others: list[Series]) -> Iterator[_Breach]:
+def _symptoms(series: Series, others: list[Series]) -> Iterator[_Symptom]:
     """Limits that so many sizes miss that it cannot be misprints."""
-    values = {name: column.values for name, column in series.columns.items()}
     for relation in applicable(series):
-        read = [values[name] for name in relation.columns]
-        actual, rounding = relation(*read), np.zeros(1)
-        if relation.kind == "exact":
-            rounding = spread(
-                relation, read, [series.columns[n].rounding for n in relation.columns]
-            )
-        outside = _outside(actual, relation.low, relation.high, rounding)
-        if _most(outside, actual) or (relation.kind != "exact" and outside.sum() >= _MANY):
-            evidence = f"{relation.formula} is about {_typical(actual, outside)}"
-            yield _Breach(
-                relation.columns, f"{relation.check}: {evidence}; it should be {relation.limits}"
-            )
-    for name, column in series.columns.items():
-        if limits := quantities().get(name):
-            outside = _outside(column.values, limits.min, limits.max)
-            if _most(outside, column.values) or outside.sum() >= _MANY:
-                typical = f"{_typical(column.values, outside)} {limits.unit}"
-                yield _Breach([name], f"range: {name} cannot be {typical}")
-        if (
-            name in GROWTH
-            and len(series.couplings) >= FEWEST
-            and _backwards(series, name, values) > 0.7
-        ):
+        if fault := _broken(relation, [series.columns[name] for name in relation.columns]):
+            yield _Symptom(relation.columns, f"{relation.check}: {relation.formula} {fault}")
+    values = {name: column.values for name, column in series.columns.items()}
+    for name, limits in quantities().items():
+        if name in values and _most(_outside(values[name], limits.min, limits.max), values[name]):
+            typical = number(np.nanmedian(values[name]))
+            yield _Symptom([name], f"range: {name} cannot be about {typical} {limits.unit}")
+    for name in GROWTH if len(series.couplings) >= FEWEST else ():
+        if name in values and _backwards(series, name, values) > _MOSTLY:
             way = "falls" if GROWTH[name] > 0 else "rises"
-            yield _Breach([name], f"direction: {name} {way} as the sizes grow")
+            yield _Symptom([name], f"reversal: {name} {way} as the sizes grow")
+    alike = {name: values[name] for name in _ALIKE_IN_SISTERS if name in values}
     for sister in others:
-        ratios = _sister_ratios(
-            series, sister, {n: values[n] for n in _ALIKE_IN_SISTERS if n in values}
-        )
+        ratios = _sister_ratios(series, sister, alike)
         if any(abs(ratios.get(name, 1)) < 1e-9 for name in GROWTH):
             # The limits above are tight on the high side, so it is the lower one that is wrong.
             for name in (name for name, ratio in ratios.items() if ratio < -_UNLIKE):
                 times = number(float(np.exp(-ratios[name])))
-                yield _Breach([name], f"sister_series: {sister.name} has {times} times the {name}")
+                yield _Symptom([name], f"sister_series: {sister.name} has {times} times the {name}")
 
 
-def _typical(values: Array, outside: Array) -> str:
-    return number(float(np.median(values[outside > 0])))
+def _broken(relation: Relation, operands: list[Column]) -> str | None:
+    values = [operand.values for operand in operands]
+    actual, exact = relation(*values), relation.kind == "exact"
+    rounding = spread(relation, values, [o.rounding for o in operands]) if exact else 0
+    outside = _outside(actual, relation.low, relation.high, rounding)
+    if _most(outside, actual) or (not exact and outside.sum() >= _MANY):
+        return f"is about {number(np.median(actual[outside > 0]))}; it should be {relation.limits}"
+    if relation.check in _NEVER_DRIFT and np.isfinite(actual).sum() >= FEWEST:
+        middle = float(quantile(actual, 0.5))
+        if _most(_outside(actual, middle / _DRIFT, middle * _DRIFT), actual):
+            span = f"{number(np.nanmin(actual))} to {number(np.nanmax(actual))}"
+            return f"runs from {span}; it should be steady"
+    return None
 
 
 def _outside(
@@ -149,19 +166,18 @@ def _mistakes(series: Series, suspects: list[str]) -> Iterator[_Mistake]:
     for name in suspects:
         for factor in (*_FACTORS, *(1 / factor for factor in _FACTORS)):
             yield _Mistake((name,), {name: printed[name].values * factor})
-    units = {}
-    for name, column in printed.items():
-        cells = (cell.first for cells in column.cells for cell in cells)
-        if cell := next((cell for cell in cells if cell.number and cell.value), None):
-            units[name] = (
-                (cell.value or 1) / (cell.number or 1),
-                cell.source and cell.source.table_no,
-            )
-    for a in (name for name in suspects if name in units):
-        for b in (name for name in units if name != a and units[name][1] == units[a][1]):
+    read = {n: o for n, c in printed.items() for o in _observed(c) if o.number and o.value}
+    tables = {name: o.source and o.source.table_no for name, o in read.items()}
+    units = {name: (o.value or 1) / (o.number or 1) for name, o in read.items()}
+    for a, b in permutations(read, 2):
+        if a in suspects and tables[a] == tables[b]:
             # The figures changed places; the units stayed in the header.
-            scale = units[a][0] / units[b][0]
+            scale = units[a] / units[b]
             yield _Mistake((a, b), {a: printed[b].values * scale, b: printed[a].values / scale})
+
+
+def _observed(column: Column) -> list[Observation]:
+    return [c.observed[column.name] for c in column.couplings if column.name in c.observed]
 
 
 def _misfit(series: Series, others: list[Series], mistakes: list[_Mistake]) -> Array:
@@ -191,30 +207,22 @@ def _misfit(series: Series, others: list[Series], mistakes: list[_Mistake]) -> A
 
 
 def _undone(series: Series, name: str, mistake: _Mistake) -> Array:
-    if name not in series.formulas or not set(printed_cells(name, series.formulas)) & {
-        *mistake.columns
-    }:
+    inputs = printed_cells(name, series.formulas)
+    if inputs == [name] or set(inputs).isdisjoint(mistake.columns):
         return mistake.undone.get(name, series.columns[name].values)
-    rows = (
-        {n: float(v[row]) for n, v in mistake.undone.items()}
-        for row in range(len(series.couplings))
-    )
-    return np.array(
-        [series.value_if(c, name, row) for c, row in zip(series.couplings, rows, strict=True)]
-    )
+    derived = [
+        series.value_if(coupling, name, {n: float(v[row]) for n, v in mistake.undone.items()})
+        for row, coupling in enumerate(series.couplings)
+    ]
+    return np.array(derived)
 
 
 def _finding(series: Series, wrong: tuple[str, ...], evidence: str) -> Finding:
-    cell = next(c.observed[wrong[0]] for c in series.couplings if wrong[0] in c.observed)
-    if len(wrong) == 2:
-        check, fault = "column_exchange", f"{wrong[0]} and {wrong[1]} seem to be exchanged"
-    else:
-        unit = f" than `{cell.unit}`" if cell.unit else ""
-        check, fault = (
-            "column_unit",
-            f"all of {wrong[0]} seems to be in another unit{unit}, or to be another quantity",
-        )
+    cell = _observed(series.columns[wrong[0]])[0]
+    check, fault = "column_exchange", f"{' and '.join(wrong)} seem to be exchanged"
+    if len(wrong) == 1:
+        check = "column_unit"
+        unit = cell.unit or cell.value_unit
+        fault = f"{wrong[0]} seems to be in another unit than `{unit}`, or to be another quantity"
     message = f"{fault}. {evidence}. Check the header and the recipe's mapping."
-    return Finding(
-        "error", check, message, series.name, None, wrong[0], cell.header, None, cell.source
-    )
+    return replace(finding_at(cell, "error", check, message), size=None, printed=cell.header)

@@ -32,15 +32,13 @@ def _exact(relation: Relation, operands: list[Column]) -> Comparison:
     values = [operand.values for operand in operands]
     steps = [operand.rounding * (not operand.name.endswith("_mm")) for operand in operands]
     tolerance = spread(relation, values, steps) + _SLACK[relation.kind]
+    logs, known = log(actual), np.isfinite(actual).sum()
+    if relation.kind == "material" and known < 3:
+        return _within_limits(relation, operands)
     # A series may keep the relation with a constant of its own, or round more than it shows.
-    level, logs = 0.0, log(actual)
-    known = np.isfinite(actual).sum()
-    if known >= 3 and (relation.kind == "material" or 2 * (abs(logs) > tolerance).sum() > known):
-        level = float(quantile(logs, 0.5))
+    level = _own_constant(relation, logs, tolerance)
     if known >= 4:
         tolerance += np.clip(3 * quantile(abs(logs - level) - tolerance, 0.75), 0, _MOST_SCATTER)
-    elif relation.kind == "material" and known < 3:
-        return _within_limits(relation, operands)
     target = np.full(len(actual), np.exp(level))
     usual = f"the other sizes have {number(target[0])}" if level else "it should be 1"
     # What rounding to two digits, as in `36 000`, could explain is no more than an oddity.
@@ -50,6 +48,16 @@ def _exact(relation: Relation, operands: list[Column]) -> Comparison:
         lambda row: f"{relation.formula} is {number(actual[row])}; {usual}{_with(operands, row)}",
         error_above=np.maximum(tolerance, spread(relation, values, coarse)), exact=True,
     )  # fmt: skip
+
+
+def _own_constant(relation: Relation, logs: Array, tolerance: Array) -> float:
+    """As a logarithm. An offset of a few per cent shows only in the precisely printed sizes."""
+    if relation.kind == "material":
+        return float(quantile(logs, 0.5))
+    precise = tolerance <= quantile(np.where(np.isnan(logs), np.nan, tolerance), 0.5)
+    level = float(quantile(np.where(precise, logs, np.nan), 0.5))
+    gained = (abs(logs - level) <= tolerance).sum() - (abs(logs) <= tolerance).sum()
+    return level if gained >= 2 and relation.low < np.exp(level) < relation.high else 0
 
 
 def _two_digits(column: Column) -> Array:
