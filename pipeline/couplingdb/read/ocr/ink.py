@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Pixels = NDArray[Any]
 
 # Ink runs from 0 to 255. Hairlines are fainter than letters.
-INK, FAINT = 105, 50
+INK, FAINT, PALEST_SHADE = 105, 50, 6
 # In pixels at 300 dpi: wider than any stroke of a letter, and about a row of small print.
 STROKE, ROW = 13, 40
 STEEPEST_SKEW = 5.0
@@ -18,11 +18,15 @@ STEEPEST_SKEW = 5.0
 def separate(grey: Pixels) -> tuple[Pixels, Pixels]:
     """The ink, be it dark on light or light on dark, and the paper and shading behind it."""
     smooth = cv2.GaussianBlur(grey, (3, 3), 0)
-    light = cv2.morphologyEx(smooth, cv2.MORPH_CLOSE, _rectangle(STROKE, STROKE))
-    dark = cv2.morphologyEx(smooth, cv2.MORPH_OPEN, _rectangle(STROKE, STROKE))
+    light = _closed(smooth, STROKE, STROKE)
+    dark = _opened(smooth, STROKE, STROKE)
     reverse = _reversed_panels(smooth)
     ground = np.where(reverse, dark, light)
     contrast = np.where(reverse, cv2.subtract(grey, dark), cv2.subtract(light, grey))
+    # A panel's ragged edge is no ink.
+    contrast[
+        cv2.morphologyEx(reverse.astype(np.uint8), cv2.MORPH_GRADIENT, _rectangle(5, 5)) > 0
+    ] = 0
     reach = np.maximum(np.where(reverse, 255 - dark, light), 96)
     return cv2.divide(contrast, reach, scale=255), ground
 
@@ -36,7 +40,7 @@ def _reversed_panels(grey: Pixels) -> Pixels:
     panels = touched(solid, dark)
     # A hole with no room for bare paper is a letter.
     panels = 1 - touched(_opened(1 - dark, STROKE, STROKE), 1 - panels)
-    panels = cv2.morphologyEx(panels, cv2.MORPH_CLOSE, _rectangle(STROKE, STROKE))
+    panels = _closed(panels, STROKE, STROKE)
     boxes, labels = pieces(_opened(panels, ROW / 2, ROW / 2))
     is_reversed = [False]
     for number, (left, top, right, bottom) in enumerate(boxes, 1):
@@ -93,25 +97,34 @@ def letter_height(ink: Pixels) -> float:
 
 def find_rules(ink: Pixels, ground: Pixels, letter: float) -> tuple[Pixels, Pixels]:
     """The boxes of rules and of the edges of shading, and a mask of the rules' own pixels."""
-    edges = cv2.morphologyEx(ground, cv2.MORPH_GRADIENT, _rectangle(5, 5)) > 14
-    # Blurred bold words darken their ground, and a rule on an edge need not count twice.
-    edges &= cv2.dilate(ink, _rectangle(5, 9)) < INK
     # Under a line of blurred letters there is unbroken ink too, but it is not a thin ridge.
     reach = np.ones((STROKE - 2, 1), np.uint8)
     across = _opened(cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, reach) > FAINT, 4 * letter, 1)
     across = touched(across, _opened(ink > FAINT, 4 * letter, 1))
-    shade_across = _opened(edges, 5 * letter, 1)
+    shade_across = _opened(_edges(ground, ink, letter), 5 * letter, 1)
     # A short upright is a rule only if it meets one that runs across. Otherwise it is a letter.
     upright = _opened(ink > FAINT, 1, 1.6 * letter)
     meets = cv2.dilate(across | shade_across, np.ones((5, 5), np.uint8))
     down = touched(meets | _opened(upright, 1, 5 * letter), upright)
-    shade_down = touched(shade_across, _opened(edges, 1, 1.6 * letter))
-    # The sides of a stripe part its cells, but are kept short of making a grid of it.
-    stripes = cv2.erode(shade_down, _rectangle(1, 1.2 * letter))
-    shade_down = stripes | _opened(shade_down, 1, 8 * letter)
+    sides = np.ascontiguousarray(_edges(ground.T, ink.T, letter).T)
+    # The sides of stripes are joined up: as scraps of a grid, they would cut a table in pieces.
+    sides = _closed(touched(shade_across, _opened(sides, 1, 1.6 * letter)), 1, 5 * letter)
+    shade_down = _opened(sides & ~_near(ink * (1 - across), 3, letter), 1, 1.6 * letter)
     boxes = np.vstack([pieces(mask)[0] for mask in (across, down, shade_across, shade_down)])
     thin = (boxes[:, 2:] - boxes[:, :2]).min(axis=1) < letter
     return boxes[thin], cv2.dilate(across | down, np.ones((3, 3), np.uint8))
+
+
+def _edges(ground: Pixels, ink: Pixels, letter: float) -> Pixels:
+    """Where the shading changes from one row of pixels to the next."""
+    steps = cv2.morphologyEx(cv2.blur(ground, (9, 1)), cv2.MORPH_GRADIENT, _rectangle(1, 5))
+    # Blurred bold words darken their ground, and a rule on an edge need not count twice.
+    edges = (steps > PALEST_SHADE) & ~_near(ink, 9, 11)
+    return _closed(_opened(edges, 1.2 * letter, 1), letter, 1)
+
+
+def _near(ink: Pixels, width: float, height: float) -> Pixels:
+    return np.asarray(cv2.dilate(ink, _rectangle(width, height)) > INK)
 
 
 def long_lines(mask: Pixels, length: float) -> Pixels:
@@ -126,6 +139,11 @@ def _opened(mask: Pixels, width: float, height: float) -> Pixels:
     """The parts of a mask in which a rectangle of this size fits."""
     rectangle = _rectangle(width, height)
     return cv2.morphologyEx(mask.astype(np.uint8, copy=False), cv2.MORPH_OPEN, rectangle)
+
+
+def _closed(pixels: Pixels, width: float, height: float) -> Pixels:
+    """With the dark gaps filled that a rectangle of this size does not fit into."""
+    return cv2.morphologyEx(pixels, cv2.MORPH_CLOSE, _rectangle(width, height))
 
 
 def touched(seeds: Pixels, mask: Pixels) -> Pixels:

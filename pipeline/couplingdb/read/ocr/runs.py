@@ -13,7 +13,7 @@ from couplingdb.read.ocr.ink import INK, Pixels, marked, pieces, touched
 # In heights of the letters beside it. A space is about half of that.
 WIDEST_GAP = 0.85
 # In heights of the page's usual letter.
-TALLEST, SPECK = 4.0, 0.11
+TALLEST, SPECK = 4.0, 0.09
 # Pixels around a run, for the faint edges of its glyphs and the tail of a comma.
 FRINGE = 4
 
@@ -30,9 +30,11 @@ class Run:
         return _bounds(self.glyphs)
 
     def holes(self, glyph: int) -> int:
+        """The most that show at any strength of ink."""
         left, top, right, bottom = self.glyphs[glyph] - self.box[:2] * 2 + FRINGE
-        paper = np.pad(self.ink[top:bottom, left:right], 1) < 1.5 * INK
-        return int(cv2.connectedComponents(paper.astype(np.uint8), connectivity=4)[0]) - 2
+        ink = np.pad(self.ink[top:bottom, left:right], 1)
+        papers = ((ink < level).astype(np.uint8) for level in (INK, 1.5 * INK, 2 * INK))
+        return max(cv2.connectedComponents(paper, connectivity=4)[0] for paper in papers) - 2
 
 
 def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple[list[Run], Pixels]:
@@ -47,7 +49,9 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     wanted = np.flatnonzero(~(large | specks | burrs))
     walls = rules[rules[:, 3] - rules[:, 1] > rules[:, 2] - rules[:, 0]]
     runs = []
+    # Specks stay in the picture, since one may be a decimal mark.
     ink, labels = np.pad(ink, FRINGE), np.pad(labels, FRINGE)
+    solid = np.append(False, ~specks)
     for members in _with_strays(_groups(boxes[wanted], walls, letter), boxes[wanted], letter):
         numbers = wanted[members]
         left, top, right, bottom = _bounds(boxes[numbers])
@@ -55,7 +59,7 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
             continue
         around = np.s_[top : bottom + 2 * FRINGE, left : right + 2 * FRINGE]
         own = np.isin(labels[around], numbers + 1)
-        foreign = _smeared((labels[around] > 0) & ~own, 5, 5) > _smeared(own, 3, 3)
+        foreign = _smeared(solid[labels[around]] & ~own, 5, 5) > _smeared(own, 3, 3)
         runs.append(Run(_glyphs(boxes[numbers]), ink[around] * ~foreign))
     return runs, boxes[large]
 
@@ -144,7 +148,8 @@ def _with_strays(groups: list[list[int]], boxes: Pixels, letter: float) -> list[
     for i, stray in enumerate(groups):
         shared = np.minimum(frames[i, 2:], frames[:, 2:]) - np.maximum(frames[i, :2], frames[:, :2])
         extent = frames[i, 2:] - frames[i, :2]
-        for j in np.flatnonzero((shared > (-0.3 * letter, -0.1 * letter)).all(axis=1)):
+        reach = letter * np.array([0.3, 0.3 if extent[1] < 0.7 * letter else 0.1])
+        for j in np.flatnonzero((shared > -reach).all(axis=1)):
             host = boxes[groups[j]]
             if j == i or not len(host) or np.ptp(host[:, 1::2]) > 2.2 * letter:
                 continue

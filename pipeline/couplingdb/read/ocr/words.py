@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from statistics import mean, median
 
-import cv2
 import numpy as np
 
 from couplingdb.read.layout import Word
@@ -37,7 +37,7 @@ class Glyph:
     confidence: float
     spaced: bool
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The font size that its height implies, or 0 for punctuation."""
         if not re.search(r"[^\W_]|[()\[\]]", self.text):
@@ -50,10 +50,15 @@ class Glyph:
         return bool(re.search(r"[()\[\]]", self.text))
 
     @property
+    def is_round(self) -> bool:
+        """Like the letter O, and unlike a zero."""
+        return self.right - self.left > 0.8 * (self.bottom - self.top)
+
+    @property
     def tail(self) -> float:
         return TAIL if self.is_bracket or re.search("[gjpqyµçş,;]", self.text) else 0
 
-    @property
+    @cached_property
     def baseline(self) -> float:
         return self.bottom - self.tail * self.size
 
@@ -66,26 +71,23 @@ def read_run(run: Run, letter: float) -> list[Word]:
         is_dash = right - left > 1.4 * (bottom - top)
         y = (top + bottom) / 2 - 0.55 * usual
         return [Word("-", left, y, right, y + usual, confidence=1.0)] if is_dash else []
-    characters = _reading(run, letter)
-    text = _text(characters)
-    if not text or median(c.confidence for c in characters) < UNREADABLE:
+    glyphs, agreed = _read_twice(run, letter)
+    odds = [glyph.confidence for glyph in glyphs if glyph.text]
+    if not odds or median(odds) < UNREADABLE:
         y = (top + bottom - usual) / 2
         return [Word(UNMAPPED, left, y, right, y + usual, confidence=0.0)]
-    glyphs = _matched(characters, run)
     size, baseline = _type(glyphs) or (usual, (top + bottom + letter) / 2)
-    # Digits decide values. Unless all is plain, they are read again at another size and width.
-    fits = _fits(glyphs, size, baseline)
-    plain = fits and all(len(g.text) == 1 and g.confidence > CERTAIN for g in glyphs)
-    again = characters if plain or not _figures(text) else _reading(run, letter, 0.36, 1.25)
-    agreed = _figures(_text(again)) == _figures(text)
-    if not agreed and not fits and _text(again) and _fits(_matched(again, run), size, baseline):
-        glyphs = _matched(again, run)
+    glyphs = [_checked_mark(glyph, size, baseline) for glyph in glyphs]
+    # Sizes measured from ink vary by a pixel, which the finder would take for uneven leading.
+    size = usual if abs(size / usual - 1) < 0.12 else size
     y = baseline - ASCENT * size
     words = []
     for word in _split(glyphs, size):
         spelled = _spelled(word, size, baseline)
-        confidence = min(glyph.confidence for glyph in word)
-        if re.search(r"\d", spelled) and not (agreed and _fits(word, size, baseline)):
+        # One unsure letter in a long word changes nothing. In a number or a unit, it may.
+        overall = mean if re.fullmatch(r"[^\W\d_]{5,}\W*", spelled) else min
+        confidence = overall([glyph.confidence for glyph in word])
+        if re.search(r"\d", spelled) and not (agreed and all(g.text for g in word)):
             confidence = min(confidence, CONTRADICTED)
         start, end = word[0].left - 0.04 * size, word[-1].right + 0.04 * size
         words.append(Word(spelled, start, y, end, y + size, confidence=confidence))
@@ -96,6 +98,22 @@ def legibility(runs: list[Run], letter: float) -> float:
     """The share of the runs that the model is sure of."""
     readings = ([c.confidence for c in _reading(run, letter)] for run in runs)
     return sum(len(odds) > 1 and mean(odds) > 0.95 for odds in readings) / max(len(runs), 1)
+
+
+def _read_twice(run: Run, letter: float) -> tuple[list[Glyph], bool]:
+    """Unless all is plain, a run is read again at another size and width. Gives the reading that
+    leaves less ink unread, and whether the two agree on the figures."""
+    first = _matched(_reading(run, letter), run)
+    plain = all(len(glyph.text) == 1 and glyph.confidence > CERTAIN for glyph in first)
+    is_prose = len(first) > 12 and not _figures(first)
+    if plain or is_prose:
+        return first, True
+    second = _matched(_reading(run, letter, 0.36, 1.25), run)
+
+    def worth(glyphs: list[Glyph]) -> float:
+        return sum(glyph.confidence > UNREADABLE for glyph in glyphs if glyph.text)
+
+    return max(first, second, key=worth), _figures(first) == _figures(second)
 
 
 def _reading(run: Run, letter: float, margin: float = 0.2, stretch: float = 1) -> list[Character]:
@@ -111,25 +129,26 @@ def _text(characters: list[Character]) -> str:
     return "".join(character.text for character in characters).strip()
 
 
-def _figures(text: str) -> list[str]:
-    return re.findall(r"[-+]?[\d.,/]*\d", unicodedata.normalize("NFKC", text).replace(" ", ""))
+def _figures(glyphs: list[Glyph]) -> list[str]:
+    text = unicodedata.normalize("NFKC", "".join(glyph.text for glyph in glyphs))
+    return re.findall(r"[-+]?[\d.,/]*\d", text)
 
 
 def _matched(characters: list[Character], run: Run) -> list[Glyph]:
     printed = [i for i, character in enumerate(characters) if character.text != " "]
-    owners = _owners([characters[i].x for i in printed], run)
+    owners = _owners([characters[i].x for i in printed], run) if printed else []
     glyphs = []
     for number, (left, top, right, bottom) in enumerate(run.glyphs.tolist()):
         own = [i for i, owner in zip(printed, owners, strict=True) if owner == number]
         text = _text(characters[own[0] : own[-1] + 1]) if own else ""
         confidence = min((characters[i].confidence for i in own), default=1.0)
         spaced = bool(own) and own[0] > 0 and characters[own[0] - 1].text == " "
+        glyph = Glyph(text, left, top, right, bottom, confidence, spaced)
         # The model takes the diameter sign for a zero. Only a slashed zero has two holes too.
         before_letter = bool(own) and _text(characters[own[-1] + 1 :])[:1].isalpha()
-        is_round = right - left > 0.8 * (bottom - top)
-        if text in ("0", "O") and (before_letter or is_round) and run.holes(number) == 2:
-            text = "Ø"
-        glyphs.append(Glyph(text, left, top, right, bottom, confidence, spaced))
+        if text in ("0", "O") and (before_letter or glyph.is_round) and run.holes(number) == 2:
+            glyph = replace(glyph, text="Ø")
+        glyphs.append(glyph)
     return glyphs
 
 
@@ -157,7 +176,9 @@ def _type(glyphs: list[Glyph]) -> tuple[float, float] | None:
     if not sized:
         return None
     largest = max(glyph.size for glyph in sized[:3])
-    first = next(glyph for glyph in sized if glyph.size > 0.8 * largest)
+    first = next(
+        glyph for glyph in sized if glyph.size > (0.8, 0.55)[glyph.text.isalpha()] * largest
+    )
     level = [glyph for glyph in sized if abs(glyph.baseline - first.baseline) < 0.1 * first.size]
     return median(glyph.size for glyph in level), median(glyph.baseline for glyph in level)
 
@@ -190,20 +211,22 @@ def _spelled(word: list[Glyph], size: float, baseline: float) -> str:
         text = "".join(glyph.text for glyph in glyphs)
         if level == -1 and spelled and not spelled[-1].isdigit():
             text = "_" + unicodedata.normalize("NFKC", text)
-        if level == 1 and text in ("o", "O", "0") and not spelled.endswith("10"):
-            text = "°"
         spelled += text.translate(RAISED) if level == 1 else text
     if spelled in ("0", "O", "o") and word[0].size:
         # Alone, only the width tells them apart.
-        return "O" if word[0].right - word[0].left > 0.8 * (word[0].bottom - word[0].top) else "0"
+        return "O" if word[0].is_round else "0"
     return spelled
 
 
-def _fits(word: list[Glyph], size: float, baseline: float) -> bool:
-    """Whether the ink of a number has the digits and the marks that were read, and no others."""
-    text = "".join(glyph.text for glyph in word)
-    marks = [g for g in word if g.top > baseline - 0.25 * size]
-    printed = "".join("," if g.bottom > baseline + 0.05 * size else "." for g in marks)
-    # A mark that touches a digit cannot be seen apart.
-    read = iter(re.findall("[.,]", text))
-    return len(word) <= len(text) and all(mark in read for mark in printed)
+def _checked_mark(glyph: Glyph, size: float, baseline: float) -> Glyph:
+    """The ink tells degrees from zeros, and commas from points, better than the model does."""
+    is_ring = glyph.text in ("o", "O", "°") or (glyph.text in ("0", "⁰") and glyph.is_round)
+    if is_ring and glyph.bottom < baseline - 0.25 * size:
+        return replace(glyph, text="°", confidence=1.0)
+    if glyph.text not in (".", ","):
+        return glyph
+    has_tail = glyph.bottom > baseline + 0.05 * size
+    if has_tail == (glyph.text == ","):
+        return replace(glyph, confidence=1.0) if has_tail else glyph
+    # Blur may take a tail away, but adds none.
+    return replace(glyph, text=",", confidence=CONTRADICTED)
