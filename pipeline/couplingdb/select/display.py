@@ -34,7 +34,7 @@ UNITS = {
     "_hz": ("Hz", "_hz", "Hz", 1),
     "_c": ("°C", "_f", "°F", 5 / 9),
 }
-_TO_US = {unit: (us_unit, size) for unit, _, us_unit, size in UNITS.values()}
+TO_US = {unit: (us_unit, size) for unit, _, us_unit, size in UNITS.values()}
 _LABELS = {
     "dbse": "DBSE",
     "dbse_min": "DBSE min",
@@ -65,9 +65,9 @@ def label(name: str) -> str:
 
 
 def measure(value: float | None, unit: str | None, us: bool) -> tuple[float | None, str | None]:
-    if not us or unit not in _TO_US:
+    if not us or unit not in TO_US:
         return value, unit
-    us_unit, size = _TO_US[unit]
+    us_unit, size = TO_US[unit]
     return None if value is None else value / size + (32 if unit == "°C" else 0), us_unit
 
 

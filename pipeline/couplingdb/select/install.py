@@ -41,6 +41,7 @@ def _duty_lists() -> dict[str, str]:
     return {
         "duty_parameters": ", ".join(parameters),
         "duty_fields": ", ".join(f"{name}: {name}" for name in names),
+        "duty_columns": ", ".join(f"{name} AS {name}" for name in names),
         "duty_blanks": ", ".join(f"NULL AS {name}" for name in names),
     }
 

@@ -5,6 +5,7 @@ import unicodedata
 from functools import cache, lru_cache
 
 from couplingdb.errors import InputError
+from couplingdb.select.display import TO_US
 from couplingdb.units import fixed_unit, parse_unit
 
 _UNITS = {"temperature_c": "°C", "vibratory_frequency_hz": "Hz"}
@@ -83,6 +84,8 @@ def convert(number: float, unit: str, field: str) -> float:
     if fixed in _SCALES:
         name = re.sub(r"°|deg| ", "", unit.lower())
         factor, offset = _SCALES[fixed].get(name, (None, 0))
+    elif (us := TO_US.get(fixed)) and unit.lower() == us[0]:  # spares loading Pint
+        factor, offset = us[1], 0
     else:
         printed = parse_unit(unit)
         factor, offset = printed.factor_to(fixed) if printed else None, 0

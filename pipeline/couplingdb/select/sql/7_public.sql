@@ -1,12 +1,14 @@
 -- The public macros. A parameter hides any column of the same name, so the work is done above.
+-- They pass their duty through a subquery: given a plain list, some versions of DuckDB look into
+-- the inner macros while creating these, and take their columns for the parameters.
 
 -- Every size that fails no check: passes before unverified, lightest first.
 CREATE MACRO candidates($duty_parameters) AS TABLE
-SELECT * EXCLUDE (tag) FROM _ranked([{tag: NULL, $duty_fields}]);
+SELECT * EXCLUDE (tag) FROM _ranked((SELECT list(d) FROM (SELECT NULL AS tag, $duty_columns) d));
 
 -- One row for each size and check, failures too.
 CREATE MACRO checks($duty_parameters) AS TABLE
-SELECT * EXCLUDE (tag) FROM _reasons([{tag: NULL, $duty_fields}]);
+SELECT * EXCLUDE (tag) FROM _reasons((SELECT list(d) FROM (SELECT NULL AS tag, $duty_columns) d));
 
 -- The rows of a table or view as duties. A column that it lacks is not asked.
 CREATE MACRO _duties_in(table_name) AS TABLE
