@@ -42,10 +42,12 @@ _SPELLINGS = {
     **dict.fromkeys(["degré", "degrés"], "deg"),
     **dict.fromkeys(["cv", "ps", "ch"], "metric_hp"),
     "min": "minute",
-    "lbs": "lb",
+    **dict.fromkeys(["lbs", "pound", "pounds"], "lb"),
+    **dict.fromkeys(["foot", "feet"], "ft"),
     "kgs": "kg",
     "kp": "kgf",
     "bhp": "hp",
+    "h.p": "hp",
     "radian": "rad",
 }
 _FORCES = {"lb": "lbf", "kg": "kgf", "oz": "ozf"}
@@ -53,14 +55,14 @@ _ANY_CASE = {key.lower(): name for key, name in _SPELLINGS.items() if key not in
 _ATOM = "|".join(map(re.escape, sorted({*_ANY_CASE, "mn"}, key=len, reverse=True)))
 _TERM = re.compile(rf"[ ·.*×x-]*?(?:(/) ?(\d+)? ?)?({_ATOM})\.?(?: ?\^?(-1|-?2)(?!\d))?", re.I)
 _REVOLUTIONS = re.compile(
-    r"\b(?:1|u|r|t|g|tr|trs|tours|revs?|rot|giri)\.? ?/ ?(?:mi?n\b\.?|1')"
+    r"\^?\b(?:1|u|r|t|g|tr|trs|tours|revs?|rot|giri)\.? ?/ ?(?:mi?n\b\.?|1')"
     r"|\br\. ?p\. ?m\b\.?|\bupm\b",
     re.I,
 )
 _PER = re.compile(r" ?(?:\b(?:per|at|por|pro|par|bei|a|à)\b|@) ?(?=\d|rpm|rad|deg|m\b|in\b)", re.I)
 _PER_SPEED = re.compile(r"(hp|cv|kw|ps)[ *]*(?=\d+ ?rpm)", re.I)
 _MULTIPLIER = re.compile(
-    r"(?:[·x×*] ?10 ?\^?([-+]?[1-9])(?!\d)|\b10 ?\^([-+]?\d\d?)"
+    r"(?:[·x×*] ?10 ?\^?([-+]?[1-9])(?!\d)|\b10(?: ?\^|(?=-\d\b))([-+]?\d\d?)"
     r"|\b1E([-+]?\d\d?)|[x×] ?(1,000|10{3,6})\b)",
     re.I,
 )
@@ -99,6 +101,7 @@ def parse_unit(printed: str) -> Unit | None:
     """The unit that the whole of `printed` spells, if it is one that couplings are rated in."""
     text = re.sub(r"[\[\](){}±]|\+/-", " ", spell_out(printed))
     text = re.sub(r"(?i)\bthousands?\b", "x1000", re.sub(r"(?i)\bmillions?\b", "x1000000", text))
+    text = re.sub(r"(?i)° ?/? ?(?:grad|deg)\w*", "°", text)
     scale = 1.0
     if multiplier := _MULTIPLIER.search(text):
         exponent = multiplier[1] or multiplier[2] or multiplier[3]
@@ -119,6 +122,9 @@ def parse_unit(printed: str) -> Unit | None:
             divides = "/" not in fixed or len(terms) > 2 or "/" in text or fixed == "kW/rpm"
             if divides and quantity.dimensionality == one.dimensionality:
                 readings[fixed] = float((quantity / one).to_base_units().magnitude)
+    # A weight in kgf is a mass in kg.
+    if terms == [("kgf", 1, 1)]:
+        readings["kg"] = scale
     return Unit(" ".join(printed.split()), readings) if readings else None
 
 

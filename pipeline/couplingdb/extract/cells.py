@@ -36,7 +36,7 @@ def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
     reading = TableReading(findings=list(layout.findings))
     rows = repair_rows(grid, layout, recipe.numbers)
     columns = SizeColumns(layout.size_cols, layout.variant_col)
-    listed = sizes_by_row((row.cells for row in rows), columns, spec, series)
+    listed = sizes_by_row([row.cells for row in rows], columns, spec, series)
     for row, sizes in zip(rows, listed, strict=True):
         if sizes is None:
             continue

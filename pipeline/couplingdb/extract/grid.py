@@ -77,7 +77,11 @@ def _unfolded(grid: Grid) -> Grid:
     """A narrow table printed in blocks side by side, as one block. Each is led by its sizes."""
     total = len(grid.paths)
     for width in range(_NARROWEST_BLOCK, total // 2 + 1):
-        if grid.paths[0] and grid.paths == grid.paths[:width] * (total // width):
+        if (
+            total % width == 0
+            and grid.paths[0]
+            and grid.paths == grid.paths[:width] * (total // width)
+        ):
             body = [row[at : at + width] for at in range(0, total, width) for row in grid.body]
             header = [row[:width] for row in grid.header]
             return replace(grid, header=header, paths=grid.paths[:width], body=body)

@@ -10,9 +10,24 @@ from functools import lru_cache
 from couplingdb.units import Unit, parse_unit
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХаеорсх∆øϕφΦ∅⌀", "ABEKMHOPCTXaeopcxΔØØØØØØ")
-_FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|(?<!\S)[a-z]\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
+_FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
 # Units wherever they stand in a header.
-_NEVER_LABELS = {"Nm", "kNm", "daNm", "N.m", "N·m", "kg", "Kg", "kgm²", "lbs", "lb-in", "in-lb"}
+_NEVER_LABELS = {
+    "Nm",
+    "kNm",
+    "daNm",
+    "N.m",
+    "N·m",
+    "kg",
+    "Kg",
+    "kgm²",
+    "lbs",
+    "lb-in",
+    "in-lb",
+    "mm",
+    "rpm",
+    "RPM",
+}
 _UNIT_WORDS = 6
 _MAX_WORDS = 60
 
@@ -32,7 +47,7 @@ class Reading:
 def without_footnotes(text: str) -> str:
     text = _FOOTNOTE.sub(" ", text)
     # A converter may have flattened ¹⁾ to 1), which then closes no bracket.
-    return re.sub(r"(\([^()]*\))|\d\)", lambda found: found[1] or " ", text)
+    return re.sub(r"(\([^()]*\))|\d\)|(?<!\S)[a-z]\)", lambda found: found[1] or " ", text)
 
 
 @lru_cache(maxsize=10_000)
@@ -82,15 +97,25 @@ def says(reading: Reading, wanted: str, exact_case: bool = False) -> bool:
 
 
 def _words(cell: str) -> list[str]:
-    spaced = re.sub(r"(?<=\S)(?=[\[(])|(?<=[\])])(?=\w)", " ", without_footnotes(cell))
+    cell = re.sub(r"[(\[]?([^\s(\[/]+) ?/ ?([^\s)\]/]+)[)\]]?$", _twin_units, cell)
+    spaced = re.sub(
+        r"(?<=\S)(?=[\[(])|(?<=[\])~≈])(?=\w)|(?<=Ø)(?=mm)", " ", without_footnotes(cell)
+    )
     # A subscript that stands apart is not kilonewtons or kilowatts.
-    spaced = re.sub(r"\b([TMP])\s(K[NW]|N)\b(?! ?[·.]?m\b)", r"\1_\2", spaced)
+    spaced = re.sub(r"\b([TMP](?:_K)?)\s(K[NW]|[NW])\b(?! ?[·.]?m\b)", r"\1_\2", spaced)
     return [part for word in spaced.split()[:_MAX_WORDS] for part in _unjoined(word)]
+
+
+def _twin_units(pair: re.Match[str]) -> str:
+    """`lb/kg` offers two units, and is no quotient."""
+    first, second = parse_unit(pair[1]), parse_unit(pair[2])
+    alike = first and second and first.readings.keys() & second.readings.keys()
+    return f" {pair[1]} ({pair[2]})" if alike and not parse_unit(pair[0]) else pair[0]
 
 
 def _unjoined(word: str) -> list[str]:
     """`Weight-lb` and `T_KN/Nm` as a label and a unit."""
-    joined = re.fullmatch(r"([^\W\d][\w.]{2,})[-–—/,](\w.*)", word)
+    joined = re.fullmatch(r"([^\W\d][\w.]{2,})[-–—/,](\w.+)", word)
     if joined and not parse_unit(word) and not parse_unit(joined[1]) and parse_unit(joined[2]):
         return [joined[1], joined[2]]
     return [word]

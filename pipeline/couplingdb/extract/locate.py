@@ -55,7 +55,8 @@ def page_filter(recipe: Recipe) -> Callable[[str], bool]:
                 continue
             mapped = [column.header for _, _, column in spec.mapped()]
             found = sum(any(_has_words(page, header) for header in headers) for headers in mapped)
-            has_numbers = len(re.findall(r"\d+", text)) > _FEWEST_NUMBERS
+            numbers = len(re.findall(r"\d+", text))
+            has_numbers = numbers > (_FEWEST_NUMBERS if found < len(mapped) else len(mapped))
             if has_numbers and (names.search(text) or 2 * found >= len(mapped)):
                 return True
         return False

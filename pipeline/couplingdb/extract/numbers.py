@@ -12,7 +12,7 @@ from couplingdb.units import Unit, parse_unit
 _NOT_PUBLISHED = re.compile(r"[-‐‑‒–—−]+|n[./]?a\.?", re.I)
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _FOOTNOTE = re.compile(
-    rf"(?: ?⁽?[{_RAISED}]+⁾| ?[*†‡§①-⑳❶-❿●■▲▼◆♦★]| \(?\d\)|(?<=\d)(?<!10)[{_RAISED}])$"
+    rf"(?: ?⁽?[{_RAISED}]+⁾| ?[*†‡§①-⑳❶-❿●■▲▼◆♦★]| \d\)| ?\(\d\)|(?<=\d)(?<!10)[{_RAISED}])$"
 )
 _SEPARATOR = re.compile(r" ?(?:[-/;\n÷~]|\.\.\.|, |\b(?:to|bis|a|à)\b) ?")
 _FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d\d?)/(2|4|8|16|32|64)(?!\d)")
@@ -57,7 +57,7 @@ def parse_cell(text: str, convention: Numbers, inches: bool = False) -> list[Num
     # A second figure in brackets, as in `1.375 (35)`, makes a list of two.
     text = re.sub(r"(?<=\S)\s*[(\[]([^()\[\]]+)[)\]]$", r";\1", text)
     # A hyphen or slash may belong to a fraction, so spaced separators are tried first.
-    for separator in (r" - |[;\n]|, | to ", _SEPARATOR.pattern):
+    for separator in (r" [-/] |[;\n]|, | to ", _SEPARATOR.pattern):
         parts = [_number(part.strip(), convention, inches) for part in re.split(separator, text)]
         numbers = [part for part in parts if part]
         if len(numbers) == len(parts):

@@ -40,7 +40,8 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
     neighbour = full[0] if full else None
     for cells in map(list, grid.body):
         row = Row(cells, {})
-        if neighbour and not cells[-1].text:
+        # A sub-row, which has no size of its own, may end anywhere.
+        if neighbour and not cells[-1].text and any(cells[col].text for col in layout.size_cols):
             row = _unshifted(cells, neighbour, layout, declared | gaps, numbers)
         neighbour = row.cells if row.cells[-1].text else neighbour
         rows.append(row)

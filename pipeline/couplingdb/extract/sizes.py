@@ -8,6 +8,7 @@ from couplingdb.extract.labels import without_footnotes
 from couplingdb.extract.recipe import TableSpec
 from couplingdb.read.model import Cell
 
+_SIZE_WITH_NAME = re.compile(r"[A-Z -]+\d[\w .,-]{0,12}")
 # Series, size, and the cell that prints the size.
 Size = tuple[str, str, Cell]
 
@@ -19,23 +20,44 @@ class SizeColumns:
 
 
 def sizes_by_row(
-    rows: Iterable[Sequence[Cell]], columns: SizeColumns, spec: TableSpec, series: list[str]
+    rows: Sequence[Sequence[Cell]], columns: SizeColumns, spec: TableSpec, series: list[str]
 ) -> Iterator[list[Size] | None]:
     """None for a row that is not data. A subheading that names a series gives it the rows below."""
     skipped = set(map(size_text, spec.skip_sizes))
-    cells: list[Cell] = []
+    data = [row for row in rows if not is_note(row, columns)]
+    own = [[row[c] for c in columns.sizes if size_text(row[c].text).strip("-")] for row in data]
+    size_cells = iter(_spread(own, data) if spec.sub_rows else own)
     current = series
     for row in rows:
         if is_note(row, columns):
             current = series_named(" ".join(c.text for c in dict.fromkeys(row)), series) or current
             yield None
             continue
-        own = [row[col] for col in columns.sizes if size_text(row[col].text).strip("-")]
-        cells = own or (cells if spec.sub_rows else [])
+        cells = next(size_cells)
         wanted = [cell for cell in cells if size_text(cell.text) not in skipped]
         variant = "" if columns.variant is None else size_text(row[columns.variant].text)
         found = (size for cell in wanted for size in _sizes(cell, variant, spec, current))
         yield list({size[:2]: size for size in found}.values()) if wanted or not cells else None
+
+
+def _spread(own: list[list[Cell]], rows: list[Sequence[Cell]]) -> list[list[Cell]]:
+    """Each size over its sub-rows. It stands in the first of them or, on some pages, in the middle:
+    then it has as many after it as before it, or else none of them is given a size."""
+    on_a_line_of_its_own = any(
+        own[at] and not own[at - 1]
+        and not any(a.text and b.text for a, b in zip(rows[at - 1], rows[at], strict=True))
+        for at in range(1, len(rows))
+    )  # fmt: skip
+    spread: list[list[Cell]] = []
+    if own and own[0] and not on_a_line_of_its_own:
+        for cells in own:
+            spread.append(cells or spread[-1])
+        return spread
+    for at in (at for at, cells in enumerate(own) if cells):
+        if at < len(spread):
+            return own
+        spread += [own[at]] * (2 * (at - len(spread)) + 1)
+    return spread if len(spread) == len(own) else own
 
 
 def is_note(row: Sequence[Cell], columns: SizeColumns) -> bool:
@@ -44,8 +66,10 @@ def is_note(row: Sequence[Cell], columns: SizeColumns) -> bool:
     if len(filled) != 1:
         return not filled
     cell = filled.pop()
-    leads = cell is row[0] and bool(re.search(r"[^\W\d_][a-zà-ÿ]{2}", cell.text))
-    return cell.col_span > len(columns.sizes) or leads
+    in_words = bool(re.match(r"\W*[^\W\d_]{3}.*[a-zà-ÿ ]", cell.text, re.S))
+    return cell.col_span > len(columns.sizes) or (
+        in_words and not _SIZE_WITH_NAME.fullmatch(cell.text)
+    )
 
 
 def size_text(text: str) -> str:

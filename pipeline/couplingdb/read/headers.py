@@ -39,13 +39,17 @@ def _is_subheading(grid: Sequence[Sequence[Cell]], number: int) -> bool:
     """A lone cell under the header that spans the table, or has its like further down."""
 
     def alone(at: int) -> bool:
-        first = grid[at][0]
-        return (
-            bool(first.text) and first.row == at and all(c is first or not c.text for c in grid[at])
-        )
+        filled = {cell for cell in grid[at] if cell.text}
+        return len(filled) == 1 and all(cell.row == at for cell in grid[at] if cell.text)
 
     spans = grid[number][0] is grid[number][-1]
-    return alone(number) and (spans or any(map(alone, range(number + 1, len(grid) - 1))))
+    below = range(number + 1, len(grid) - 1)
+    alike = (alone(at) and _words(grid[at]) & _words(grid[number]) for at in below)
+    return alone(number) and (spans or any(alike))
+
+
+def _words(row: Sequence[Cell]) -> set[str]:
+    return {word for cell in row for word in cell.text.split()}
 
 
 def _heads(row: Sequence[Cell], below: Sequence[Sequence[Cell]]) -> bool:
