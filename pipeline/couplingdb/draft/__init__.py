@@ -73,7 +73,9 @@ def draft_recipe(
     numbers = infer_numbers(document, [listing.sheet for listing in listings], decimal)
     choices = _choices(document, listings, names, numbers)
     numbers = numbers.model_copy(update={"not_published": _no_figure(choices, numbers)})
-    heading = Heading(document.name, vendor or catalog, kind or _kind(document, listings), numbers)
+    heading = Heading(
+        document.name, vendor or catalog, list(choices), kind or _kind(document, listings), numbers
+    )
     while True:
         drafted = draft_tables(document, listings, choices)
         text = render(heading, drafted)
@@ -86,7 +88,7 @@ def draft_recipe(
     with transaction(space) as staged:
         _check_free(path, force)
         (staged.raw / catalog).mkdir(parents=True)
-        (staged.raw / catalog / RECIPE).write_text(text, encoding="utf-8", newline="\n")
+        (staged.raw / catalog / RECIPE).write_text(text, "utf-8", "replace", newline="\n")
         commit(space, staged)
     rows = edition_rows(catalog, None, document.name, extraction, validation)
     return Drafted(path, rows["couplings"], rows["findings"], sum(len(t.unclear) for t in drafted))
@@ -152,15 +154,16 @@ def _drop_refuted(
 ) -> bool:
     """Errors in most sizes are no misprints: the column means something else."""
     sizes = Counter(coupling.series for coupling in extraction.couplings)
-    failed = {
-        (f.series, f.column, f.check, f.size) for f in validation.findings if f.severity == "error"
-    }
-    for (series, name, check), count in Counter(
-        key[:3] for key in sorted(failed, key=str)
-    ).most_common():
-        won = choices[series].won if series else {}
+    failed = Counter[tuple[str, str, str]]()
+    for error in validation.findings:
+        if error.severity == "error" and error.series and error.column:
+            failed[error.series, error.column, error.check] += (
+                1 if error.size else sizes[error.series]
+            )
+    for (series, name, check), count in failed.most_common():
+        won = choices[series].won
         spared = name in _ANCHORS or (name in RATINGS and NOMINAL not in won)
-        if series and name and name in won and not spared and count > max(2, sizes[series] / 2):
-            choices[series].drop(name, f"as {name}, {count} sizes fail the check `{check}`")
+        if name in won and not spared and count > max(2, sizes[series] / 2):
+            choices[series].drop(name, f"as {name}, it fails the cross-check {check}")
             return True
     return False

@@ -108,5 +108,5 @@ def _narrows(found: list[int], wanted: list[int]) -> bool:
 
 def _tidy(label: str) -> str:
     """Without footnote marks, and without the two signs that mean something in a recipe."""
-    text = without_footnotes(label).replace("*", " ").replace(" > ", " ")
+    text = without_footnotes(label).replace("*", " ").replace(" > ", " ").replace("\ufffd", " ")
     return " ".join(text.split())

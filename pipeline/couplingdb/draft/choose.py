@@ -7,9 +7,10 @@ from statistics import median
 
 from couplingdb.draft import evidence
 from couplingdb.draft.claims import Claim, Column, claims_of
-from couplingdb.draft.series import Listing
+from couplingdb.draft.series import Listing, Named
 from couplingdb.draft.vocabulary import Meaning, has, meanings, plain, says, unknown_words
 from couplingdb.errors import InputError
+from couplingdb.extract.labels import squash
 from couplingdb.extract.recipe import Numbers
 
 NOMINAL, PEAK, POWER = "torque_nominal_nm", "torque_peak_nm", "power_rating_kw_per_rpm"
@@ -58,6 +59,9 @@ def choose(series: str, listings: list[Listing], numbers: Numbers) -> Choice:
         taken = {claim.column for claims in choice.won.values() for claim in claims}
         free = [c for c in columns if c not in taken and _place(c) not in choice.reasons]
         claims = [claim for column in free for claim in claims_of(column, meaning)]
+        if name == BORE and claims and all(evidence.dwarfs(c, choice.torque) for c in claims):
+            for rating in (NOMINAL, PEAK, POWER):
+                choice.drop(rating, "as a rating, it is far too small for the bore")
         claims = [kept for claim in claims if (kept := _credible(claim, choice, columns))]
         if name == BORE and not any("bore" in claim.ideas for claim in claims):
             lettered = evidence.lettered_bores(list(evidence.lengths(free)), choice.torque)
@@ -82,6 +86,8 @@ def is_flywheel_effect(claim: Claim) -> bool:
 
 def _credible(claim: Claim, choice: Choice, columns: list[Column]) -> Claim | None:
     """The claim, with a note on any unit that was inferred; None if the evidence is against it."""
+    if not claim.values:
+        return claim if claim.unit_printed else None
     is_bore = claim.name.startswith("bore_max")
     compared = is_bore and bool(claim.values.keys() & choice.torque.keys())
     if compared and not evidence.carries(claim, choice.torque):
@@ -112,32 +118,42 @@ def _across_tables(claims: list[Claim], meaning: Meaning, choice: Choice) -> lis
     for claim in claims:
         by_table[claim.column.listing].append(claim)
     offers = [best for own in by_table.values() if (best := _in_one_table(own, meaning, choice))]
-    offers.sort(key=lambda best: (not best[0].column.listing.named, not best[0].metric))
+    offers.sort(key=lambda best: (*_sureness(best[0]), not best[0].metric))
     kept: list[list[Claim]] = []
     for offer in offers:
         rival = next((k for k in kept if _lowest(k).keys() & _lowest(offer).keys()), None)
         if not rival:
             kept.append(offer)
             continue
-        first, second = rival[0].column.listing, offer[0].column.listing
-        if not evidence.agree(_lowest(offer), _lowest(rival)) and first.named == second.named:
-            if meaning.name in (NOMINAL, POWER) and not _are_variants(first, second):
-                raise InputError(
-                    f"{first.sheet} and {second.sheet} rate the same sizes differently, and "
-                    f"nothing tells which is {offer[0].column.series}. Name the series as the "
-                    "document prints it, or choose with --table (`couplingdb tables` numbers them)."
-                )
+        differ = not evidence.agree(_lowest(offer), _lowest(rival))
+        if differ and _sureness(offer[0]) == _sureness(rival[0]):
             if meaning.safe != "min":
                 return choice.leave(claims, f"several tables could give {meaning.name}")
+            if meaning.name in (NOMINAL, POWER):
+                _check_one_series(rival[0].column, offer[0].column)
+            place = kept.index(rival)
             if evidence.ratio(_lowest(offer), _lowest(rival)) < 1:
-                kept[kept.index(rival)], rival, offer = offer, offer, rival
+                rival, offer = offer, rival
+            note = f"Lower than in {offer[0].column.listing.sheet}, and so the safe figure."
+            kept[place] = [claim.noting(note) for claim in rival]
         choice.leave(offer, f"{meaning.name} is read from {rival[0].column.listing.sheet}")
     return [claim for offer in kept for claim in offer]
 
 
-def _are_variants(*listings: Listing) -> bool:
-    titles = (" ".join([one.sheet.grid.caption, *one.sheet.titles]) for one in listings)
-    return all(says(title, "variant") for title in titles)
+def _sureness(claim: Claim) -> tuple[int, bool]:
+    return -claim.column.listing.named, "only" not in claim.ideas and claim.rank > 1
+
+
+def _check_one_series(first: Column, second: Column) -> None:
+    """Two tables with different ratings are of one series only if they say so or say why."""
+    sheets = first.listing.sheet, second.listing.sheet
+    explained = all(says(" ".join([s.grid.caption, *s.titles]), "variant") for s in sheets)
+    if first.listing.named < Named.IN_TABLE and not explained:
+        raise InputError(
+            f"{sheets[0]} and {sheets[1]} rate the same sizes differently, and nothing tells "
+            f"which is {first.series}. Name the series as the document prints it, or choose "
+            "with --table (`couplingdb tables` numbers them)."
+        )
 
 
 def _in_one_table(claims: list[Claim], meaning: Meaning, choice: Choice) -> list[Claim]:
@@ -150,6 +166,8 @@ def _in_one_table(claims: list[Claim], meaning: Meaning, choice: Choice) -> list
     best = [claim for claim in claims if strength(claim) == strongest]
     twins = [c for c in claims if strength(c)[:2] == strongest[:2] and c not in best]
     choice.leave(twins, f"{meaning.name} is read from the metric column")
+    if not all(claim.values for claim in best):
+        return choice.leave(best, f"some figures cannot be read as {meaning.name}")
     if meaning.name == POWER:
         best = _one_speed(best, choice)
     if len({claim.unit.readings[claim.unit.fixed] for claim in best if claim.unit}) > 1:
@@ -184,6 +202,10 @@ def _comparable(claims: list[Claim], meaning: Meaning) -> bool:
     if meaning.safe == "max":
         # The heavier of a coupling with the smallest and the largest bore.
         return not several_rows and all(has(c.ideas, "max|min|bore") for c in claims)
+    # Peak torques for several kinds of event are numbered.
+    numbered = meaning.name == PEAK and len({c.ideas for c in claims}) == 1 and not several_rows
+    if numbered and len({squash("".join(c.labels)).rstrip("123") for c in claims}) == 1:
+        return True
     if meaning.name.startswith(("torque", "power")):
         rows_differ = not several_rows or any(says(t, "variant") for t in _row_labels(first))
         return rows_differ and (len(claims) == 1 or _differ_by_variant(claims))
@@ -215,6 +237,9 @@ def _reconcile_ratings(choice: Choice) -> None:
     if not nominal and evidence.agree(peak, power):
         note = "Headed as a maximum, but the power rating shows it to be continuous."
         choice.won[NOMINAL] = [replace(c, name=NOMINAL).noting(note) for c in choice.won.pop(PEAK)]
+    elif peak and not nominal and not power:
+        note = "If this is the continuous rating, rename it to torque_nominal_nm."
+        choice.won[PEAK] = [claim.noting(note) for claim in choice.won[PEAK]]
     elif nominal and power and not evidence.agree(nominal, power, within=0.1):
         choice.drop(POWER, "as a power rating, it does not fit the torque")
     if nominal and evidence.ratio(peak, nominal) < 1:

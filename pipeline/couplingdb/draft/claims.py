@@ -76,6 +76,13 @@ class Column:
             if not r.unit or r.unit.printed not in ("m", "n", "W")
         ]
 
+    @cached_property
+    def is_least_dbse(self) -> bool:
+        """Whether it is headed `S min` where another is headed `S (DBSE)`."""
+        symbol, cols = letter_of(self), range(len(self.listing.sheet.grid.paths))
+        others = (letter_of(replace(self, col=col)) for col in cols)
+        return symbol[1:].endswith("min") and symbol.removesuffix("min") + "DBSE" in others
+
     def _unnamed(self, label: str) -> str:
         for name in sorted(self.owners, key=len, reverse=True):
             label = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", " ", label)
@@ -122,18 +129,25 @@ class Claim:
 
 
 def claims_of(column: Column, meaning: Meaning) -> Iterator[Claim]:
-    """One claim, or one for each likely unit where the page prints none."""
+    """One claim, or one for each likely unit where the page prints none.
+
+    A claim has no values if its figures cannot be used. It still keeps a higher one from passing
+    for the lowest.
+    """
     for labels, units, printed in _interpretations(column, meaning):
-        ideas = set(ideas_in(labels))
+        ideas = set(ideas_in(labels)) | ({"dbse"} if column.is_least_dbse else set())
         is_range = meaning.name.startswith("bore") and _is_range(column, ideas)
         is_upper = meaning.name.startswith("bore") and _is_upper_half(column, ideas)
         if is_range or is_upper:
             ideas = ideas - {"min", "pilot"} | {"max"}
         rank = meaning.rank(ideas)
-        if rank is not None and "multiplier" not in ideas:
+        # The 100 in `kW at 100 rpm` is no scale.
+        if rank is not None and ("multiplier" not in ideas or meaning.name.endswith("per_rpm")):
             claim = Claim(column, meaning.name, rank, labels, None, {}, unit_printed=printed)
             if valued := with_values(claim, units, meaning.safe, "max" if is_range else None):
                 yield valued
+            elif any(re.search(r"\d", text) for text in column.texts):
+                yield replace(claim, unit=units[-1] if units else None)
 
 
 def _interpretations(
@@ -151,7 +165,8 @@ def _interpretations(
     if in_halves and (unit := _power_per_speed(" ".join(whole))):
         yield whole, [unit], True
     elif in_cells and not fitting:
-        yield whole, [], True
+        if in_cells[0].factor_to(fixed):
+            yield whole, [], True
     elif fitting and fitting[0].unit and (fitting[0] in own or not own):
         yield _with_twin(fitting[0].labels, fitting[0].unit, fixed)
     elif own or (fixed != "mm" and not has(ideas_in(whole), meaning.unit_from or "none")):
@@ -166,7 +181,7 @@ def _interpretations(
 def _with_twin(
     labels: tuple[str, ...], unit: Unit, fixed: str
 ) -> tuple[tuple[str, ...], list[Unit], bool]:
-    for reading in readings(tuple(label.rstrip("/ ") for label in labels)):
+    for reading in readings(labels):
         twin = reading.unit
         differs = twin and twin.factor_to(fixed) not in (None, unit.factor_to(fixed))
         if twin and differs and len(twin.printed) > 1:
@@ -215,7 +230,9 @@ def with_values(
     column, fixed = claim.column, fixed_unit(claim.name) or ""
     unit = units[-1] if units else None
     parsed = column.parsed(units[0] if units else None)
-    in_cell = any(len(cell) > 1 for cells in parsed.values() for cell in cells)
+    # A lone cell with several numbers may be a misprint, and is left for extraction to report.
+    lists = sum(len(cell) > 1 for cells in parsed.values() for cell in cells)
+    in_cell = lists >= min(2, len(parsed))
     in_rows = any(len({cell[0].value for cell in cells}) > 1 for cells in parsed.values())
     among = safe if in_rows else None
     if len(units) == 2 and (side := _metric_side(parsed, units, fixed)):
@@ -237,7 +254,7 @@ def with_values(
     printed = [text for text in column.settled_texts if re.search(r"\d", text)]
     limits = quantities()[claim.name]
     possible = [v for v in values.values() if (limits.min or 0) <= v <= (limits.max or math.inf)]
-    if not possible or len(possible) < 0.7 * len(printed):
+    if not possible or len(possible) < 0.65 * len(printed):
         return None
     return replace(claim, unit=unit, values=values, pick=pick, among=among)
 

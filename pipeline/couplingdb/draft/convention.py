@@ -10,6 +10,7 @@ from typing import Literal
 from couplingdb.draft.sheets import Sheet
 from couplingdb.draft.vocabulary import says
 from couplingdb.errors import InputError
+from couplingdb.extract.numbers import parse_cell
 from couplingdb.extract.recipe import Numbers
 from couplingdb.read.model import Cell, Document
 
@@ -59,11 +60,9 @@ def own_decimal(cells: list[Cell], heading: str) -> Mark | None:
     marks = {found[1] for found in map(_AMBIGUOUS.fullmatch, tokens) if found}
     if len(marks) == 1:
         [mark] = marks
-        leaps = {
-            decimal: _leaps(tokens, decimal) for decimal in (_OTHER[_OTHER[mark]], _OTHER[mark])
-        }
-        if min(leaps.values()) == 0 < max(leaps.values()):
-            return min(leaps, key=leaps.__getitem__)
+        faults = {decimal: _faults(tokens, decimal) for decimal in _OTHER.values()}
+        if min(faults.values()) == 0 < max(faults.values()):
+            return min(faults, key=faults.__getitem__)
         # No coupling is limited to 6.000 revolutions a minute.
         if says(heading, "speed") and not says(heading, "power") and not _votes(tokens):
             return _OTHER[mark]
@@ -92,7 +91,9 @@ def _majority(votes: Counter[Mark]) -> Mark | None:
     return next((mark for mark in _OTHER.values() if votes[mark] > votes[_OTHER[mark]]), None)
 
 
-def _leaps(tokens: list[str], decimal: Mark) -> int:
-    plain = (re.sub(f"[ {_OTHER[decimal]}]", "", token).replace(",", ".") for token in tokens)
-    values = [float(text) for text in plain if text.count(".") < 2 and len(text) < 20]
-    return sum(abs(math.log(a / b)) > _LEAP for a, b in pairwise(filter(None, values)))
+def _faults(tokens: list[str], decimal: Mark) -> int:
+    """The numbers that cannot be read with this mark, and the leaps between those that can."""
+    convention = Numbers(decimal=decimal, thousands=_OTHER[decimal])
+    values = [number.value for token in tokens for number in parse_cell(token, convention)]
+    leaps = sum(abs(math.log(a / b)) > _LEAP for a, b in pairwise(filter(None, values)))
+    return leaps + len(tokens) - len(values)

@@ -39,8 +39,16 @@ def torque_of(claim: Claim) -> Values:
 def carries(bore: Claim, torque: Values) -> bool:
     """Whether a shaft of that bore suits the torque. A symbol needs a closer fit than a word."""
     low, high = _STRESS if "bore" in bore.ideas else _USUAL_STRESS
-    moduli = {size: math.pi * d**3 / 16_000 for size, d in bore.values.items()}
-    return low <= ratio(torque, moduli) <= high
+    return low <= _stress(bore, torque) <= high
+
+
+def dwarfs(bore: Claim, torque: Values) -> bool:
+    """Whether a plain bore is so large for the torque that this must have lost a multiplier."""
+    return "bore" in bore.ideas and bore.unit_printed and _stress(bore, torque) < _STRESS[0]
+
+
+def _stress(bore: Claim, torque: Values) -> float:
+    return ratio(torque, {size: math.pi * d**3 / 16_000 for size, d in bore.values.items()})
 
 
 def length_unit(column: Column) -> tuple[str, str] | None:

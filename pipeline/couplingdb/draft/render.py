@@ -35,12 +35,13 @@ _RULES = """\
 class Heading:
     document: str
     vendor: str
+    series: list[str]
     kind: str
     numbers: Numbers
 
 
 def render(heading: Heading, tables: list[DraftTable]) -> str:
-    series = list(dict.fromkeys(name for table in tables for name in table.spec.series))
+    series = [name for name in heading.series if any(name in t.spec.series for t in tables)]
     numbers = heading.numbers.model_dump(exclude_defaults=True)
     lines = [
         *_comment(f"Drafted from {heading.document}. Check each line against the page."),
@@ -84,7 +85,7 @@ def _names(tables: list[DraftTable]) -> list[str]:
 def _table(name: str, table: DraftTable, series: list[str]) -> Iterator[str]:
     spec = table.spec
     places = ", ".join(str(listing.sheet) for listing in table.listings)
-    caption = table.listings[0].sheet.grid.caption.split("\n")[-1]
+    caption = table.listings[0].sheet.grid.caption.split("\n")[-1].strip("\ufffd ")
     yield from _comment(f"From {places}{': ' if caption else ''}{caption[:_WIDTH]}")
     yield f"[tables.{name}]"
     keys = spec.model_dump(exclude_defaults=True, exclude={"columns", "only"})
@@ -114,12 +115,14 @@ def _unclear(column: Unclear) -> Iterator[str]:
     remarks = [samples if column.header else f"`{column.heading}`: {samples}"]
     remarks += [column.reason] if column.reason else []
     remarks += [f"{' or '.join(column.likely)}?"] if column.likely else []
-    yield from _comment(f"? = {_value(column.header)} # {'; '.join(remarks)}", hanging="#     ")
+    line, remark = f"# ? = {_value(column.header)}", _comment("; ".join(remarks))
+    fits = len(remark) == 1 and len(line + remark[0]) < _WIDTH
+    yield from [f"{line} {remark[0]}"] if fits else [*remark, line]
 
 
-def _comment(text: str, hanging: str = "# ") -> list[str]:
+def _comment(text: str) -> list[str]:
     flat = " ".join(printable(text).split())
-    return textwrap.wrap(flat, _WIDTH, initial_indent="# ", subsequent_indent=hanging)
+    return textwrap.wrap(flat, _WIDTH, initial_indent="# ", subsequent_indent="# ")
 
 
 def _key(name: str) -> str:

@@ -3,19 +3,31 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 from itertools import permutations
 
-from couplingdb.draft.sheets import RATINGS, Sheet, could_be_size
+from couplingdb.draft.sheets import Sheet, could_be_size
 from couplingdb.draft.vocabulary import ideas_in, says, unknown_words
 from couplingdb.extract.labels import readings
 from couplingdb.extract.recipe import TableSpec
 from couplingdb.extract.sizes import SizeColumns, series_named, size_text, sizes_by_row
 from couplingdb.read.model import Cell
-from couplingdb.units import fixed_unit
 
 _NAME = r"[A-Z][A-Z\d]*(?:-[A-Z\d]+)*"
 _WORD = re.compile(r"[\w-]+")
+_SISTER = re.compile(r"[A-Z][\w -]{0,15}")
+_HEADING_WORDS = 7
+_SENTENCE = re.compile(r"(?:\b[a-z]+\W+){6}")
+
+
+class Named(IntEnum):
+    """Where the document says which series a table describes. Higher is surer."""
+
+    NOWHERE = 0
+    IN_TEXT = 1
+    IN_HEADING = 2
+    IN_TABLE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +36,7 @@ class Listing:
 
     sheet: Sheet
     series: list[str]
-    # Whether the table itself or its caption names the series, not just the text around it.
-    named: bool
+    named: Named
     columns: SizeColumns
     skipped: tuple[str, ...] = ()
     shared_by: str | None = None
@@ -47,7 +58,9 @@ class Listing:
 
     @property
     def sub_rows(self) -> bool:
-        return any(len(rows) > 1 for sizes in self.rows.values() for rows in sizes.values())
+        groups = [rows for sizes in self.rows.values() for rows in sizes.values()]
+        unsized = (not any(rows[0][col].text for col in self.columns.sizes) for rows in groups)
+        return any(len(rows) > 1 for rows in groups) or any(unsized)
 
 
 def listings_of(sheets: list[Sheet], asked: list[str], chosen: bool) -> list[Listing]:
@@ -58,40 +71,67 @@ def listings_of(sheets: list[Sheet], asked: list[str], chosen: bool) -> list[Lis
     sisters = {sheet: _sisters(sheet, asked) if sheet.rated else [] for sheet in sheets}
     wanted = list(dict.fromkeys([*asked, *(name for names in sisters.values() for name in names)]))
     names = [*wanted, *_rivals(sheets, wanted)]
-    listings: list[Listing] = []
-    # A table that names no series belongs with the one before it.
-    owners = asked if chosen or not any(_owners(sheet, names)[0] for sheet in sheets) else []
+    listings, unnamed = [], []
+    above: tuple[Sheet, list[str]] | None = None
     for sheet in sheets:
-        own, named = _owners(sheet, names)
-        owners = own or owners
+        owners, named = _owners(sheet, names)
+        if not owners and above and _goes_with(sheet, above[0]):
+            owners = above[1]
+        above = sheet, owners
         series = [name for name in wanted if name in sisters[sheet] or name in owners]
         if series or chosen:
-            listings.append(_listing(sheet, series or asked, named or chosen))
+            listings.append(_listing(sheet, series or asked, Named.IN_TABLE if chosen else named))
+        elif not owners:
+            unnamed.append(_listing(sheet, asked, named))
+    if not any(listing.sheet.rated for listing in listings):
+        listings += unnamed
     rated = _rating_tables(listings)
     known = {size for listing in rated for sizes in listing.rows.values() for size in sizes}
-    others = (_fitted(x, known) for x in listings if x not in rated and not x.sheet.rated)
-    return [*rated, *filter(None, others)]
+    others = [x for x in listings if x not in rated and not x.sheet.rated]
+    return [*rated, *filter(None, (_fitted(listing, known) for listing in others))]
 
 
-def _listing(sheet: Sheet, series: list[str], named: bool) -> Listing:
-    others = [col for col in range(len(sheet.grid.paths)) if col != sheet.size_col]
-    variant = next((col for col in others[:3] if set(sheet.texts(col)) == set(series)), None)
+def _goes_with(sheet: Sheet, above: Sheet) -> bool:
+    """Whether a table that names no series belongs with the one before it."""
+    return (sheet.page or 0) - (above.page or 0) <= (0 if sheet.rated else 1)
+
+
+def _listing(sheet: Sheet, series: list[str], named: Named) -> Listing:
     odd = [text for text in sheet.texts(sheet.size_col) if not could_be_size(text)]
-    columns = SizeColumns([sheet.size_col], variant if len(series) > 1 else None)
-    return Listing(sheet, series, named, columns, tuple(dict.fromkeys(odd)))
+    listing = Listing(sheet, series, named, SizeColumns([sheet.size_col]), (*dict.fromkeys(odd),))
+    for col in range(min(sheet.size_col + 3, len(sheet.grid.paths))):
+        split = replace(listing, columns=SizeColumns([sheet.size_col], col))
+        names_series = len(series) > 1 and set(sheet.texts(col)) == set(series)
+        if names_series or (col != sheet.size_col and _tells_apart(listing, col)):
+            return split
+    return listing
+
+
+def _tells_apart(listing: Listing, col: int) -> bool:
+    """Whether a size's rows have different ratings, and this column, such as the number of bolts,
+    names each. Rows for several hardnesses are better kept as one size."""
+    sheet = listing.sheet
+    groups = [rows for sizes in listing.rows.values() for rows in sizes.values()]
+    differ = any(
+        len({r[c].text for r in rows} - {""}) > 1 for rows in groups for c in sheet.ratings
+    )
+    distinct = all(len({row[col].text for row in rows} - {""}) == len(rows) for rows in groups)
+    described = " ".join([sheet.grid.heading(col), *sheet.texts(col)[:6]])
+    is_label = not readings(sheet.grid.paths[col])[0].unit and col not in sheet.ratings
+    return differ and distinct and is_label and not says(described, "variant")
 
 
 def _rating_tables(listings: list[Listing]) -> list[Listing]:
-    """Where a table names the series, one that only shares a document with it is another's."""
-    rated = [listing for listing in listings if listing.sheet.rated and any(listing.rows.values())]
+    """The most surely named, and those beside them. The others only share the document."""
+    rated = [x for x in listings if x.sheet.rated and any(x.rows.values())]
     # Where no rating is recognised, the user has at least the rest of the recipe to start from.
     rated = rated or sorted(listings, key=lambda listing: -len(listing.sheet.recognised))[:1]
 
     def belongs(listing: Listing) -> bool:
-        anchors = [other.sheet for other in rated if other.named and other.series == listing.series]
-        sheet = listing.sheet
-        near = (sheet.page == a.page or sheet.grid.number == a.grid.number + 1 for a in anchors)
-        return listing.named or not anchors or any(near)
+        alike = [other for other in rated if {*other.series} & {*listing.series}]
+        surest = max(other.named for other in alike)
+        pages = [other.sheet.page for other in alike if other.named == surest]
+        return listing.named >= min(surest, Named.IN_HEADING) or listing.sheet.page in pages
 
     return list(filter(belongs, rated))
 
@@ -100,11 +140,8 @@ def _fitted(listing: Listing, known: set[str]) -> Listing | None:
     """A table without ratings, read for the sizes that have some; None if it lists others."""
     sheet = listing.sheet
 
-    def is_known(text: str) -> bool:
-        return any(re.fullmatch(rf"(?:.*[^\d.,])?{re.escape(size)}", text) for size in known)
-
-    def all_known(text: str) -> bool:
-        return is_known(text) or all(is_known(part.strip()) for part in text.split("/"))
+    def is_shared(text: str) -> bool:
+        return text not in known and "/" in text and text.split("/")[-1].strip() in known
 
     cols = [
         col
@@ -115,7 +152,7 @@ def _fitted(listing: Listing, known: set[str]) -> Listing | None:
         )
     ]
     texts = [text for col in cols for text in sheet.texts(col)]
-    shared = any("/" in text and text not in known and all_known(text) for text in texts)
+    shared = any(map(is_shared, texts))
     columns = replace(listing.columns, sizes=cols)
     listing = replace(listing, columns=columns, shared_by="/" if shared else None)
     strangers = {
@@ -130,19 +167,29 @@ def _fitted(listing: Listing, known: set[str]) -> Listing | None:
     return listing if 2 * len(listing.skipped) < len(set(texts)) else None
 
 
-def _owners(sheet: Sheet, names: list[str]) -> tuple[list[str], bool]:
-    """The series named nearest to the table, and whether that is in the table or its caption."""
+def _owners(sheet: Sheet, names: list[str]) -> tuple[list[str], Named]:
+    """The series that are named nearest to the table."""
     # A single letter in a header is more likely a dimension.
     header = [text for path in sheet.grid.paths for text in path if len(size_text(text)) > 1]
     inside = [*sheet.grid.paths[sheet.size_col], *sheet.subheadings]
     inside += [text for col in range(sheet.size_col + 2) for text in sheet.texts(col)[:50]]
-    places = [" | ".join(inside), " | ".join(header), *reversed(sheet.grid.caption.split("\n"))]
-    found = next(filter(None, (series_named(text, names) for text in places)), None)
-    return (found, True) if found else (series_named(sheet.context, names), False)
+    captions = [line for line in sheet.grid.caption.split("\n") if not _SENTENCE.search(line)]
+    places = [" | ".join(inside), " | ".join(header), *reversed(captions)]
+    headings = [line for line in sheet.context.split("\n") if len(line.split()) <= _HEADING_WORDS]
+    nearest_first = [
+        *((place, Named.IN_TABLE) for place in places),
+        (" | ".join(headings), Named.IN_HEADING),
+        (sheet.context, Named.IN_TEXT),
+    ]
+    found = ((series_named(text, names), named) for text, named in nearest_first)
+    return next((pair for pair in found if pair[0]), ([], Named.NOWHERE))
 
 
 def _rivals(sheets: list[Sheet], wanted: list[str]) -> list[str]:
     """Other series of the document: names that stand where ours do, as in `Type AB`, `Type CD`."""
+    own = [sheet for sheet in sheets if _owners(sheet, wanted)[1] == Named.IN_TABLE]
+    if not own:
+        return []
     titles = [
         _WORD.findall(size_text(text))
         for sheet in sheets
@@ -160,7 +207,10 @@ def _rivals(sheets: list[Sheet], wanted: list[str]) -> list[str]:
         for word, place in places
         if place & ours and _is_name(word) and (numbered or not re.search(r"\d", word))
     ]
-    found += [prefix for sheet in sheets for prefix in _prefixes(sheet)]
+    own_prefixes = {prefix for sheet in own for prefix in _prefixes(sheet)}
+    found += [
+        prefix for sheet in sheets for prefix in _prefixes(sheet) if prefix not in own_prefixes
+    ]
     # A name that extends ours is a sister's wherever it stands.
     found += [
         word
@@ -168,8 +218,6 @@ def _rivals(sheets: list[Sheet], wanted: list[str]) -> list[str]:
         for word in words
         if _is_name(word) and any(re.fullmatch(rf"{re.escape(n)}-?[A-Z]+", word) for n in wanted)
     ]
-    if not any(_owners(sheet, wanted)[1] for sheet in sheets):
-        return []
     return [name for name in dict.fromkeys(found) if not series_named(name, wanted)]
 
 
@@ -184,16 +232,11 @@ def _prefixes(sheet: Sheet) -> list[str]:
 
 def _sisters(sheet: Sheet, asked: list[str]) -> list[str]:
     """Series that the same table rates: in like columns, in rows, or under like subheadings."""
-    wanted = [fixed_unit(name) for name in RATINGS]
-    rating_headers = [
-        " ".join(map(size_text, path))
-        for path in sheet.grid.paths
-        if any(r.unit and r.unit.readings.keys() & wanted for r in readings(path))
-    ]
+    rating_headers = [" ".join(map(size_text, sheet.grid.paths[col])) for col in sheet.ratings]
     found = [*_in_place_of(rating_headers, asked), *_in_place_of(sheet.subheadings, asked)]
     groups = [_prefixes(sheet), *(sheet.texts(col) for col in range(sheet.size_col + 2))]
     for names in groups:
-        if set(names) & set(asked) and all(re.fullmatch(r"[A-Z][\w -]{0,15}", n) for n in names):
+        if set(names) & set(asked) and all(map(_SISTER.fullmatch, names)):
             found += names
     return list(dict.fromkeys(found))
 
@@ -207,7 +250,7 @@ def _in_place_of(texts: Iterable[str], asked: list[str]) -> Iterator[str]:
                 found
                 and series_named(ours, [name])
                 and theirs == before + sister + after
-                and re.fullmatch(r"[A-Z][\w -]{0,15}", sister)
+                and _SISTER.fullmatch(sister)
                 and not ideas_in((sister,)) & {"max", "min", "nominal", "peak", "variant"}
             ):
                 yield from (name, sister)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from couplingdb.draft.vocabulary import has, ideas_in, meanings, says
 from couplingdb.extract.grid import Grid, grid_of
-from couplingdb.extract.labels import readings
+from couplingdb.extract.labels import readings, squash
 from couplingdb.extract.locate import with_inherited_captions
 from couplingdb.extract.recipe import TableSpec
 from couplingdb.extract.sizes import SizeColumns, is_note, series_named, size_text
@@ -16,8 +16,17 @@ from couplingdb.read.headers import is_data
 from couplingdb.read.model import Cell, Document, Table
 from couplingdb.units import fixed_unit
 
+RATINGS = ("torque_nominal_nm", "torque_peak_nm", "power_rating_kw_per_rpm")
+# What a header must say to count without a unit, which may be in the cells or the caption.
+_WITHOUT_UNIT = {
+    "torque_nominal_nm": "torque",
+    "power_rating_kw_per_rpm": "power speed",
+    "speed_max_rpm": "speed",
+    "bore_max_mm": "bore",
+}
 _LONGEST_SIZE = 32
-_SIZE_RANGE = re.compile(r"\d\w* (?:a|à|to|bis|al|thru|through|-|\.\.\.) \D{0,6}\d")
+_MOST_COLUMNS = 200
+_SIZE_RANGE = re.compile(r"\d\w* (?:a|à|to|bis|al|thru|through|\.\.\.) \D{0,6}\d")
 # The sizes stand in one of the first few columns.
 _LEADING_COLUMNS = 4
 
@@ -40,9 +49,16 @@ class Sheet:
 
     @cached_property
     def titles(self) -> list[str]:
-        """Header cells that span every column. They say nothing about any one of them."""
-        first, *others = self.grid.paths
-        return [text for text in first if all(text in path for path in others)]
+        """Header cells that span every column of values, and name none of them."""
+        paths = [path for col, path in enumerate(self.grid.paths) if col > self.size_col]
+        spanning = [text for text in paths[0][:-1] if all(text in path for path in paths)]
+        in_corner = self.grid.paths[self.size_col]
+        return [
+            text
+            for text in spanning
+            if text in in_corner
+            or not has(ideas_in((text,)), "torque|power|speed|bore|mass|inertia|misalignment")
+        ]
 
     @cached_property
     def rows(self) -> list[list[Cell]]:
@@ -58,35 +74,41 @@ class Sheet:
 
     def labels(self, labels: tuple[str, ...]) -> tuple[str, ...]:
         """Without what is left of a title."""
-        return labels[len(self.titles) :] if len(labels) > len(self.titles) else labels
+        titles = [squash(title) for title in self.titles]
+        return tuple(
+            label
+            for place, label in enumerate(labels)
+            if not (place < min(len(titles), len(labels) - 1) and squash(label) in titles[place])
+        )
 
     @cached_property
-    def recognised(self) -> set[str]:
-        """The columns of `couplings` that some header plainly names, unit and all."""
-        return {
-            name
-            for col, path in enumerate(self.grid.paths)
-            for reading in (readings(path) if col != self.size_col else ())
-            for name, meaning in meanings().items()
-            if meaning.rank(ideas := ideas_in(self.labels(reading.labels))) is not None
-            and (
-                reading.unit.factor_to(fixed_unit(name) or "")
-                if reading.unit
-                else has(ideas, "torque|bore|speed") and name in _KEY_COLUMNS
-            )
-        }
+    def recognised(self) -> dict[int, set[str]]:
+        """By column, the values of `couplings` that its header plainly names, unit and all."""
+        found = {col: set(self._named(col)) for col in range(len(self.grid.paths))}
+        return {col: names for col, names in found.items() if names and col != self.size_col}
+
+    def _named(self, col: int) -> Iterator[str]:
+        for reading in readings(self.grid.paths[col]):
+            ideas = ideas_in(self.labels(reading.labels))
+            for name, meaning in meanings().items():
+                if reading.unit:
+                    fits = bool(reading.unit.factor_to(fixed_unit(name) or ""))
+                else:
+                    fits = name in _WITHOUT_UNIT and has(ideas, _WITHOUT_UNIT[name])
+                if fits and meaning.rank(ideas) is not None:
+                    yield name
+
+    @property
+    def ratings(self) -> list[int]:
+        return [col for col, names in self.recognised.items() if names.intersection(RATINGS)]
 
     @property
     def rated(self) -> bool:
-        return bool(self.recognised & set(RATINGS))
+        return bool(self.ratings)
 
     def __str__(self) -> str:
         where = f"page {self.page}" if self.page else str(self.grid.header[0][0].location)
         return f"table {self.grid.number} ({where})"
-
-
-RATINGS = ("torque_nominal_nm", "torque_peak_nm", "power_rating_kw_per_rpm")
-_KEY_COLUMNS = ("torque_nominal_nm", "speed_max_rpm", "bore_max_mm")
 
 
 def find_sheets(document: Document, series: list[str]) -> list[Sheet]:
@@ -103,7 +125,7 @@ def find_sheets(document: Document, series: list[str]) -> list[Sheet]:
 def could_be_size(text: str) -> bool:
     words = re.findall(r"[^\W\d_]{4,}", text)
     short = len(text) <= _LONGEST_SIZE and len(words) < 3
-    return short and bool(re.search(r"\d", text)) and not _SIZE_RANGE.search(text)
+    return short and bool(re.search(r"\d|^[A-Z]{1,4}$", text)) and not _SIZE_RANGE.search(text)
 
 
 def _either_way(
@@ -111,7 +133,7 @@ def _either_way(
 ) -> Iterator[Sheet]:
     for sizes_in in ("rows", "columns"):
         grid = grid_of(table, number, TableSpec(size=[""], sizes_in=sizes_in))
-        if any(map(is_data, grid.body)):
+        if len(grid.paths) <= _MOST_COLUMNS and any(map(is_data, grid.body)):
             columns = range(min(_LEADING_COLUMNS, len(grid.paths) - 1))
             sheets = [Sheet(grid, sizes_in == "columns", col, *around) for col in columns]
             scores = {sheet: _size_score(sheet, series) for sheet in sheets}
@@ -128,10 +150,11 @@ def _size_score(sheet: Sheet, series: list[str]) -> int:
     labels = sheet.labels(path)
     ideas = ideas_in(labels)
     named = any(series_named(text, series) for text in [*labels, texts[0]])
+    numbered = any(re.search(r"\d", size) for size in sizes)
     if has(ideas, "size !fastener !other_machine !bore !variant") or named:
-        return 3 if len(sizes) > len(texts) / 5 else 2
-    measured = any(r.unit and r.unit.printed not in " ".join(labels)[:1] for r in readings(labels))
-    return int(not measured and not has(ideas, "torque|bore|speed|mass"))
+        return 2 + numbered
+    measured = any(r.unit and len(r.unit.printed) > 1 for r in readings(labels))
+    return int(numbered and not measured and not has(ideas, "torque|bore|speed|mass"))
 
 
 def _text_around(document: Document, index: int) -> tuple[str, str]:

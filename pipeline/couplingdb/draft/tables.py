@@ -110,10 +110,6 @@ def _notes(claims: list[Claim], spec: ColumnSpec) -> list[str]:
         notes.append("One figure is printed for the whole table.")
     if spec.decimal:
         notes.append("This column does not follow the document's decimal mark.")
-    if claims[0].name == "torque_peak_nm" and not claims[0].column.listing.sheet.recognised & {
-        "torque_nominal_nm", "power_rating_kw_per_rpm",
-    }:  # fmt: skip
-        notes.append("If this is the continuous rating, rename it to torque_nominal_nm.")
     return notes
 
 

@@ -49,11 +49,11 @@ def plain(text: str) -> str:
     """In the form in which the vocabulary is written."""
     text = re.sub(r"(?<=[^\W\d])-\n(?=[a-zäöü])| ?_| (?=[₀-₉])", "", without_footnotes(text))
     text = re.sub(r"\b\w{1,4}\.? ?/ ?min\b(?<!max/min)(?<!max./min)|\bmin(?:⁻¹|-1)", " rpm ", text)
-    text = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT).casefold())
-    text = re.sub(r"[\W_]+", " ", "".join(c for c in text if not unicodedata.combining(c)))
+    text = unicodedata.normalize("NFKD", text.translate(_SPELLED_OUT).lower())
+    text = re.sub(r"\d+ ?%|[\W_]+", " ", "".join(c for c in text if not unicodedata.combining(c)))
     text = re.sub(r"\b([a-z]{1,3}\d?)(max|min)(\d?)\b", r"\1 \2 \3", text)
-    # Digits after a whole word are a footnote mark.
-    return " ".join(re.sub(r"(?<=[a-z]{4})\d+\b", "", text).split())
+    # Digits that touch a whole word are a footnote mark, or what is left of an icon.
+    return " ".join(re.sub(r"(?<=[a-z]{4})\d+\b|\b\d(?=[a-z]{4})", "", text).split())
 
 
 @lru_cache(maxsize=10_000)
@@ -64,6 +64,8 @@ def ideas_in(labels: tuple[str, ...]) -> frozenset[str]:
         own = set(counts("words", label))
         found = (found - _LIMITS if own & _LIMITS else found) | own
     found |= set(counts("words", " ".join(labels))) - _LIMITS
+    if "max" not in found:
+        found.discard("highest")
     if not unknown_words(labels):
         found.add("only")
     return frozenset(found if labels else {"only", "bare"})
