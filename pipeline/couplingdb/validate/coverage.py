@@ -13,7 +13,8 @@ from couplingdb.validate.series import Cell, Series, printed_cells
 
 Level = Literal["exact", "trend"]
 
-# "exact": any wrong digit that moves the value this far would have failed the check.
+# "exact": a wrong digit that moves the value by 3 % would have failed the check. This is tried
+# with less, since the wrong value would also have widened a learned tolerance a little.
 _PINNED = 0.02
 # "trend": so would a value that is about half as large again.
 _LOOSEST = 0.4

@@ -22,6 +22,8 @@ from couplingdb.validate.series import Array, Column, Series
 SCATTERS = 3.0
 # and this much more, for the designer's freedom.
 _FREEDOM = 0.04
+# A figure that scatters less than this may be a constant of the design.
+_STILL = 0.005
 # The first and last size have neighbours on one side only.
 AT_THE_ENDS = 2.0
 # Pilot bores follow the stock of blanks, not the size.
@@ -46,9 +48,10 @@ def steady(
     rounding = spread(function, [operand.values for operand in operands], halves) + 1e-9
     strays = np.abs(actual - usual)
     scatter = float(quantile(strays, 0.8))
-    # One size may be the misprint. If no other strays beyond its rounding, none is meant to.
-    beyond = (strays > rounding).sum()
-    exact = beyond <= 1 and scatter < 0.005
+    # One cell may be the misprint. If no other strays beyond its rounding, none is meant to.
+    rows = np.flatnonzero(strays > rounding)
+    beyond = [{cell for operand in operands for cell in operand.cells[row]} for row in rows]
+    exact = scatter < _STILL and (not beyond or bool(set.intersection(*beyond)))
     free = (SCATTERS * scatter + _FREEDOM) * np.where(at_end, AT_THE_ENDS, 1)
     tolerance = rounding + (SCATTERS * scatter if exact else free)
 
