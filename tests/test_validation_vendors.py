@@ -8,6 +8,7 @@ from couplingdb.extract.assemble import extract
 from couplingdb.extract.corrections import Corrections
 from couplingdb.extract.recipe import load_recipe
 from couplingdb.read import read_document
+from couplingdb.validate.relations import RELATIONS
 from couplingdb.validate.run import validate
 from documents import CRANE, RAW, RENK, save, stored
 
@@ -169,3 +170,11 @@ def test_both_real_misprints_on_a_vendors_page_are_found(shared, tmp_path):
     assert errors["20.756"].expected == pytest.approx(10700, rel=0.01)
     assert errors["7.49."].expected == pytest.approx(7490, rel=0.01)
     assert [f.size for f in findings if f.check == "power_torque"] == ["15M", None]
+
+
+def test_the_manual_lists_every_check_with_its_formula():
+    page = (RAW.parent / "docs" / "validation.md").read_text(encoding="utf-8")
+    for relation in RELATIONS:
+        assert f"| `{relation.check}` | {relation.formula} |" in page
+    for run in validate(bundled(CRANE), Corrections()).runs:
+        assert f"| `{run.check}` |" in page
