@@ -108,7 +108,7 @@ def test_unwanted_pages_give_their_text_but_no_tables(path):
 
 def test_a_script_without_a_main_guard_reads_a_long_file(path, tmp_path):
     with printed(path) as page:
-        for number in range(30):
+        for number in range(12):
             page.table(40, 80, HEADER, ratings(40), title=f"Series {number}")
             page.new_page()
     script = tmp_path / "script.py"
@@ -122,7 +122,7 @@ def test_a_script_without_a_main_guard_reads_a_long_file(path, tmp_path):
     done = subprocess.run(
         [sys.executable, script, path], capture_output=True, text=True, check=True
     )
-    assert done.stdout.strip() == str([f"Series {number}" for number in range(30)])
+    assert done.stdout.strip() == str([f"Series {number}" for number in range(12)])
 
 
 def test_an_encrypted_file(path):

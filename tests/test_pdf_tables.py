@@ -64,6 +64,33 @@ def test_a_cell_merged_over_rows_holds_for_each(path, style):
     assert table.grid[2][5].row_span == 4
 
 
+@pytest.mark.parametrize("style", ["grid", "inner", "rules"])
+def test_a_size_with_two_rows_in_one_column(path, style):
+    body, expected = [], []
+    for *shared, bore in ratings(4):
+        body += [[(text, 2, 1) for text in shared] + [bore], [None] * 6 + ["99"]]
+        expected += [[*shared, bore], [*shared, "99"]]
+    with printed(path) as page:
+        page.table(40, 60, HEADER, body, style)
+    assert texts(read_document(path).tables[0])[2:] == expected
+
+
+def test_a_highlighted_cell_merges_nothing(path):
+    body = ratings(6)
+    body[3][2] = ""
+    with printed(path) as page:
+        page.shade(40, 132, 66, 147.5)
+        page.table(40, 60, HEADER, body, "open")
+    assert texts(read_document(path).tables[0])[2:] == body
+
+
+def test_values_that_count_down_are_not_an_axis(path):
+    body = [[f"Type {name}", str(9000 - 1000 * n)] for n, name in enumerate("ABCDEF")]
+    with printed(path) as page:
+        page.table(40, 60, [["Type", "Speed"]], body)
+    assert texts(read_document(path).tables[0])[1:] == body
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_wrapped_row_labels_are_one_cell(path, style):
     header = [["Property", "Unit", "K10", "K20", "K30"]]

@@ -9,7 +9,8 @@ from couplingdb.read.model import Cell, Location, Table
 
 # The text is laid out as if printed in a fixed-width font of these measures.
 WIDTH, SIZE, PITCH = 6.0, 10.0, 12.0
-_COLUMN_GAP = re.compile(r"\S {2,}\S")
+LONG_PAGE, LONGEST_PAGE = 150, 400
+_COLUMN_GAP = re.compile(" {2,}")
 _RULE = re.compile(r"[-=_+─═ ]*[-=_─═]{3}[-=_+─═ ]*")
 # A converter may set an exponent on a line of its own, over the hole that it leaves in its unit.
 _EXPONENT = re.compile(r"^(-?[1-9])\n(.*?(?:m|in|10))(?: +(?=[])/])|$)", re.MULTILINE)
@@ -21,17 +22,29 @@ def find_aligned_tables(lines: Sequence[str]) -> list[Table]:
     starts, pages = [], []
     for number, (start, text) in enumerate(_pages(lines), 1):
         starts.append(start)
-        if any(map(_COLUMN_GAP.search, text)):
+        if any(map(_has_columns, text)):
             pages.append(find_tables(_page(number, text)))
+        else:  # Its last lines may be the title of a table on the next page.
+            pages.append(find_tables(_page(number, text[-6:])))
     return [
         replace(table, cells=tuple(_located(cell, starts) for cell in table.cells))
         for table in join_pages(pages)
     ]
 
 
+def _has_columns(line: str) -> bool:
+    """Whether wide gaps part a line into more than an item's number and its sentence."""
+    parts = _COLUMN_GAP.split(line.strip())
+    return len(parts) > 1 and sum(part.count(" ") < 4 for part in parts) > 1
+
+
 def _pages(lines: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+    """The first line's number and the lines. Long pages are cut, since cost grows with length."""
     start, page = 1, list[str]()
     for number, line in enumerate(lines, 1):
+        if len(page) >= LONGEST_PAGE or (len(page) >= LONG_PAGE and not page[-1].strip()):
+            yield start, page
+            start, page = number, []
         first, *others = line.split("\f")
         page.append(first)
         for other in others:

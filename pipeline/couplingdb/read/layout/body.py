@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from couplingdb.read.layout.block import Block
 from couplingdb.read.layout.columns import Columns
 from couplingdb.read.layout.page import Word
-from couplingdb.read.layout.rules import Rules, crossing, long_rules
+from couplingdb.read.layout.rules import Rule, Rules, between, crossing, long_rules
 from couplingdb.read.layout.text import Line, is_figure, is_value, join, phrases_of
 
 
@@ -46,6 +46,7 @@ def _main_line(row: Sequence[Line]) -> Line:
 
 def _rows(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[list[Line]]:
     cuts = long_rules(rules.across, columns.extents[0][0], columns.extents[-1][1], 0.3)
+    cuts = sorted({*cuts, *_between_figures(lines, columns, rules)})
     bands = [list(band) for _, band in groupby(lines, lambda line: bisect_left(cuts, line.y))]
     fullest = max(map(len, lines))
     full = [line for line in lines if len(line) >= 0.6 * fullest and not _runs_on(line, columns)]
@@ -54,15 +55,27 @@ def _rows(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[list[Li
     walled = len(columns) > 1 and columns.is_walled(0, lines[0].y, rules)
     records = sum(line.is_record for line in lines)
     ruled = len(bands) >= max(2 if walled else 3, 0.5 * records)
+    is_full = set(full)
     rows = []
     for band in bands:
-        data = [line for line in band if line.is_record and line in full]
+        data = [line for line in band if line.is_record and line in is_full]
         labelled = [line for line in data if line.figures > 1 or columns.at(line.left) == 0]
         if ruled and len(labelled) < 2:
             rows.append(band)
         else:
-            rows += _split_band(band, full, pitch, columns)
+            rows += _split_band(band, is_full, pitch, columns)
     return rows
+
+
+def _between_figures(lines: Sequence[Line], columns: Columns, rules: Rules) -> Iterator[float]:
+    """A rule between two figures parts two rows, though it may cross only their column."""
+    above: dict[int, Word] = {}
+    for phrase in phrases_of(lines) if rules.across else ():
+        col = columns.at(phrase.x)
+        if is_figure(phrase.text):
+            if col in above:
+                yield from (r.at for r in crossing(rules.across, above[col].y, phrase.y, phrase.x))
+            above[col] = phrase
 
 
 def _runs_on(line: Line, columns: Columns) -> bool:
@@ -75,7 +88,7 @@ def _runs_on(line: Line, columns: Columns) -> bool:
 
 
 def _split_band(
-    band: Sequence[Line], full: Sequence[Line], pitch: float, columns: Columns
+    band: Sequence[Line], full: set[Line], pitch: float, columns: Columns
 ) -> list[list[Line]]:
     """Find the line that carries each row, and give it the wrapped lines around it."""
     anchors = [index for index, line in enumerate(band) if line in full]
@@ -94,7 +107,7 @@ def _split_band(
 
     def break_before(index: int) -> tuple[float, int]:
         gap = (band[index].y - band[index - 1].y) / band[index].size
-        joined = leads[index - 1] or (follows[index] and index not in anchors)
+        joined = leads[index - 1] or (follows[index] and band[index] not in full)
         return round(5 * gap) - 2 * joined, index
 
     starts = [max(range(a + 1, b + 1), key=break_before) for a, b in pairwise(anchors)]
@@ -148,20 +161,33 @@ def _merge_unruled_runs(
     rules: Rules,
 ) -> None:
     """A cell is merged downwards where the rule between two rows stops short of it."""
+    by_row = {block.first_row: block for block in column}
     runs = [[0]]
     for row in range(1, len(levels)):
         low, high = levels[row - 1], levels[row]
-        ruled = any(
-            crossing(rules.across, low, high, columns.middle(c)) for c in range(len(columns))
-        )
-        if ruled and not crossing(rules.across, low, high, x) and not {row - 1, row} & taken:
+        near = between(rules.across, low, high)
+        stops_short = near and not crossing(near, low, high, x) and not {row - 1, row} & taken
+        beside = [by_row[r] for r in (row - 1, row) if r in by_row]
+        if stops_short and (
+            any(b.top < near[0].at < b.bottom for b in beside) or _parts_rows(near, columns, rules)
+        ):
             runs[-1].append(row)
         else:
             runs.append([row])
     for run in runs:
-        blocks = [block for block in column if run[0] <= block.first_row <= run[-1]]
+        blocks = [by_row[row] for row in run if row in by_row]
         if blocks and len(run) > 1 and not _are_separate(blocks, levels):
             _merge(blocks, run[0], run[-1])
+
+
+def _parts_rows(near: Sequence[Rule], columns: Columns, rules: Rules) -> bool:
+    """Whether these rules separate two rows, rather than underline or highlight a cell or two."""
+    borders = range(len(columns) - 1)
+    ruled = sum(
+        any(r.start <= columns.middle(c) <= r.end for r in near) for c in range(len(columns))
+    )
+    walled = sum(columns.is_walled(border, near[0].at, rules) for border in borders)
+    return 2 * ruled >= len(columns) or (ruled > 0 and walled > 0.8 * len(borders))
 
 
 def _are_separate(blocks: Sequence[Block], levels: Sequence[float]) -> bool:

@@ -1,9 +1,10 @@
 """Tables that run over several pages, joined into one."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 
 from couplingdb.read.layout.block import Block
 from couplingdb.read.layout.finder import Fragment, PageTables, closing_title, to_cells
@@ -28,44 +29,63 @@ class _Open:
     caption: str
     first: Fragment
     last: Fragment
+    rows: int = 0
 
-    @property
-    def rows(self) -> int:
-        return max(cell.row + cell.row_span for cell in self.cells)
+    def extend(self, cells: Sequence[Cell]) -> None:
+        self.cells += cells
+        self.rows = max(cell.row + cell.row_span for cell in cells)
 
 
 def join_pages(pages: Iterable[PageTables]) -> list[Table]:
     """The tables of a document, given the pages that were read, in order."""
     tables: list[_Open] = []
     previous: PageTables | None = None
-    current: _Open | None = None
     for page in pages:
-        if previous and previous.number != page.number - 1:
-            previous = current = None
         fragments = list(page.fragments)
-        above = _own_text(page.before, page, previous)
-        left_over = _own_text(previous.after, previous, page) if previous else []
-        if previous and fragments and not above:
-            fragments[0] = replace(fragments[0], caption="")  # At most a running head.
-            stranded = current if current and _is_header_only(current) else None
-            foot = [*stranded.first.lines, *left_over] if stranded else left_over
-            if whole := under_stranded_header(foot, previous, fragments[0], page):
-                if stranded:
-                    whole = replace(whole, caption=tables.pop().caption)
-                fragments[0], current = whole, None
-        if current and not _has_title(left_over, current):
-            above = _add_stray_rows(current, above, page.number)
-            if fragments and _introduces_nothing(above, current):
-                if _add(current, fragments[0]):
-                    fragments.pop(0)
-                elif _header(fragments[0]) == _header(current.first):
-                    fragments[0] = replace(fragments[0], caption=current.caption)
-        tables += [_Open(list(f.cells), f.caption, f, f) for f in fragments]
-        if fragments and fragments[0].cells is page.fragments[0].cells and left_over:
-            _carry_caption(tables[-len(fragments)], left_over, above)
-        current = (tables[-1] if fragments else current) if page.fragments else None
+        if previous and previous.number == page.number - 1:
+            fragments = _over_break(tables, previous, page)
+        for fragment in fragments:
+            tables.append(_Open([], fragment.caption, fragment, fragment))
+            tables[-1].extend(fragment.cells)
         previous = page
-    return [Table(tuple(table.cells), table.caption) for table in tables]
+    return [Table(_with_merged_stretched(table), table.caption) for table in tables]
+
+
+def _over_break(tables: list[_Open], previous: PageTables, page: PageTables) -> list[Fragment]:
+    """Add to the last table what continues it. Return the fragments that start new tables."""
+    table = tables[-1] if previous.fragments else None
+    foot = _own_text(previous.after, previous, page)
+    head = _own_text(page.before, page, previous)
+    runs_on = table is not None and not _has_title(foot, table)
+    if table and runs_on:
+        head = _add_stray_rows(table, _without_running_head(head, table, page), page.number)
+    if not page.fragments:
+        return []
+    first, *others = page.fragments
+    if table and not head and not first.header_rows and _is_header_only(table):
+        whole = under_stranded_header([*table.first.lines, *foot], previous, first, page)
+        if whole:
+            return [replace(whole, caption=tables.pop().caption), *others]
+    repeats = table is not None and _header(first) == _header(table.first)
+    if not (head or repeats) and (whole := under_stranded_header(foot, previous, first, page)):
+        return [whole, *others]
+    if table and runs_on and _introduces_nothing(head, table):
+        if _add(table, first):
+            return others
+        if repeats:
+            return [replace(first, caption=table.caption), *others]
+    return [replace(first, caption=_whole_caption(first, foot, head)), *others]
+
+
+def _without_running_head(lines: list[Line], table: _Open, page: PageTables) -> list[Line]:
+    """Left and right pages may have different heads: small print at the top, clear of the table."""
+    below = min((fragment.box[1] for fragment in page.fragments), default=page.height)
+
+    def is_head(line: Line) -> bool:
+        clear = line.y < MARGIN * page.height and below - line.bottom > 2 * line.size
+        return clear and not (line.is_record or page.typed or _has_title([line], table))
+
+    return list(dropwhile(is_head, lines))
 
 
 def may_run_on(page: PageTables) -> bool:
@@ -87,9 +107,9 @@ def _is_header_only(table: _Open) -> bool:
     )
 
 
-def _own_text(lines: Sequence[Line], page: PageTables, other: PageTables | None) -> list[Line]:
+def _own_text(lines: Sequence[Line], page: PageTables, other: PageTables) -> list[Line]:
     """The lines that are not page numbers, running heads or running feet."""
-    others = (*other.before, *other.after) if other else ()
+    others = (*other.before, *other.after)
 
     def is_running(line: Line) -> bool:
         in_margin = not MARGIN < line.y / page.height < 1 - MARGIN
@@ -135,7 +155,7 @@ def _add_stray_rows(table: _Open, lines: list[Line], page: int) -> list[Line]:
         if len(set(places)) < len(line):
             # Kept whole, the row cannot be read wrongly or go missing unnoticed.
             blocks = [Block(0, len(columns) - 1, list(line.phrases))]
-        table.cells += to_cells(blocks, page, table.rows)
+        table.extend(to_cells(blocks, page, table.rows))
     return lines[len(rows) :]
 
 
@@ -151,11 +171,10 @@ def _add(table: _Open, fragment: Fragment) -> bool:
         for cell in fragment.cells
         if cell.row >= depth
     ]
-    body = [cell for cell in table.cells if cell.row >= table.first.header_rows]
+    body = [cell for cell in table.first.cells if cell.row >= table.first.header_rows]
     if _starts_again(body, rows) or not (depth or _same_kinds(body, rows)):
         return False
-    table.cells += rows
-    _stretch_merged(table, table.first.header_rows)
+    table.extend(rows)
     if len(fragment.columns) == len(table.last.columns):
         table.last = fragment
     return True
@@ -195,26 +214,29 @@ def _same_kinds(body: Sequence[Cell], rows: Sequence[Cell]) -> bool:
     return sum(old.get(col, kind) != kind for col, kind in new.items()) <= len(new) // 5
 
 
-def _stretch_merged(table: _Open, depth: int) -> None:
+def _with_merged_stretched(table: _Open) -> tuple[Cell, ...]:
     """A merged cell that is all there is in its column also covers the other pages' rows."""
+    depth = table.first.header_rows
     body = [cell for cell in table.cells if cell.row >= depth]
-    for cell in body:
-        if cell.row_span < 2:
-            continue
-        on_page = [c for c in body if c.location.page == cell.location.page]
-        fills_page = all(cell.row <= c.row < cell.row + cell.row_span for c in on_page)
-        end = cell.col + cell.col_span
-        if fills_page and sum(c.col < end and cell.col < c.col + c.col_span for c in body) == 1:
-            whole = replace(cell, row=depth, row_span=table.rows - depth)
-            table.cells[table.cells.index(cell)] = whole
-    table.cells.sort(key=lambda cell: (cell.row, cell.col))
+    filled = Counter(col for cell in body for col in range(cell.col, cell.col + cell.col_span))
+
+    def stretched(cell: Cell) -> Cell:
+        alone = all(filled[col] == 1 for col in range(cell.col, cell.col + cell.col_span))
+        if cell.row < depth or cell.row_span < 2 or not alone:
+            return cell
+        rows = {other.row for other in body if other.location.page == cell.location.page}
+        fills_page = rows <= set(range(cell.row, cell.row + cell.row_span))
+        return replace(cell, row=depth, row_span=table.rows - depth) if fills_page else cell
+
+    return tuple(sorted(map(stretched, table.cells), key=lambda cell: (cell.row, cell.col)))
 
 
-def _carry_caption(table: _Open, left_over: Sequence[Line], above: Sequence[Line]) -> None:
+def _whole_caption(fragment: Fragment, foot: Sequence[Line], head: Sequence[Line]) -> str:
     """A page break may fall between a title and its table, or inside the title."""
-    if not above:
-        table.caption = closing_title(left_over)
-    elif len(above) <= 2 and abs(left_over[-1].size - above[0].size) < 0.1:
-        split_title = "\n".join(line.text for line in above) == table.caption
-        if split_title and left_over[-1].size > 1.1 * table.first.size:
-            table.caption = f"{closing_title(left_over)}\n{table.caption}"
+    if foot and not head:
+        return closing_title(foot) or fragment.caption
+    if foot and len(head) <= 2 and "\n".join(line.text for line in head) == fragment.caption:
+        size = foot[-1].size
+        if abs(size - head[0].size) < 0.1 and size > 1.1 * fragment.size:
+            return f"{closing_title(foot)}\n{fragment.caption}"
+    return fragment.caption

@@ -30,6 +30,7 @@ from couplingdb.read.layout.text import (
 from couplingdb.read.model import Box, Cell, Location
 
 CAPTION_LINES = 4
+MOST_COLUMNS = 120
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class PageTables:
 
 def find_tables(page: Page) -> PageTables:
     rules = page_rules(page)
-    pool = to_phrases(page.words, rules)
+    lines = to_lines(to_phrases(page.words, rules))
+    pool = phrases_of(line for line in lines if len(line) <= MOST_COLUMNS)
     found = [*_ruled_tables(page, pool, rules), *_aligned_tables(page, pool, rules)]
     found = _across_fold(found, pool, rules, page)
     found.sort(key=lambda fragment: (round(fragment.box[1] / 10), fragment.box[0]))
@@ -184,6 +186,8 @@ def _is_drawing(box: Box, phrases: Sequence[Word], page: Page) -> bool:
 
 def _is_chart(lines: Sequence[Line]) -> bool:
     """Whether the only columns of numbers count down in equal steps, as axes do."""
+    if not any(is_figure(line.phrases[0].text) for line in lines):
+        return False
     phrases = phrases_of(lines)
     numbers = [
         (p, re.fullmatch(r"\$?(-?[0-9]+(\.[0-9]+)?)%?", p.text.replace(",", ""))) for p in phrases

@@ -7,7 +7,7 @@ from statistics import median
 from couplingdb.read.layout.extents import text_extents
 from couplingdb.read.layout.page import Word, bounds
 from couplingdb.read.layout.rules import Rule, Rules, between
-from couplingdb.read.layout.text import Line, is_paragraph, is_value, phrases_of
+from couplingdb.read.layout.text import Line, is_paragraph, phrases_of
 
 # For each line, its phrases on one side of a gutter.
 _Side = Sequence[Sequence[Word]]
@@ -18,7 +18,7 @@ def page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
     phrases = phrases_of(lines)
     size = median(line.size for line in lines)
     _, top, _, bottom = bounds(phrases)
-    across = between(rules.across, top - size, bottom + size)
+    across = between(rules.across, top - 2 * size, bottom + 2 * size)
     taken = [(rule.start, rule.end) for rule in across] + [(p.left, p.right) for p in phrases]
     extents = text_extents(lines)
     gutters = [(left[1], right[0]) for left, right in pairwise(extents)]
@@ -60,9 +60,10 @@ def _rules_end(across: Sequence[Rule], low: float, high: float, size: float) -> 
 def _repeats(left: _Side, right: _Side) -> bool:
     """Whether both sides' first columns have the same header, as two tables side by side do."""
 
-    def first_labels(side: _Side) -> set[tuple[int, str]]:
+    def lowest_label(side: _Side) -> list[tuple[int, str]]:
         end = median(row[0].right for row in side if row)
-        firsts = ((index, row[0]) for index, row in enumerate(side[:8]) if row)
-        return {(i, p.text) for i, p in firsts if p.left < end and not is_value(p.text)}
+        firsts = ((i, row[0].text) for i, row in enumerate(side[:8]) if row and row[0].left < end)
+        return [(i, text) for i, text in firsts if text[0].isalpha() and text[-1].isalpha()][-1:]
 
-    return first_labels(left) == first_labels(right) != set()
+    narrow, wide = sorted(max(map(len, side)) for side in (left, right))
+    return 2 * narrow > wide and lowest_label(left) == lowest_label(right) != []

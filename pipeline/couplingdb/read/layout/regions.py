@@ -170,9 +170,9 @@ def _wrapped_below(
     """How many lines under the last row are the rest of its cells."""
     count = 0
     for previous, line in pairwise(lines[stop - 1 : stop + LOOSE_LINES]):
-        fits = all(len(touched(extents, phrase)) == 1 for phrase in line.phrases)
+        fits = all(len(touched(extents, phrase)) <= 1 for phrase in line.phrases)
         closed = crossing(rules.across, line.y, line.bottom + line.size, line.phrases[0].x)
-        if crossing(rules.across, previous.y, line.y, line.phrases[0].x) or not fits:
+        if crossing(rules.across, previous.y, line.y, sum(extents[0]) / 2) or not fits:
             break
         if _gap(previous, line) > 0.4 * line.size or not (closed or line.text[0].islower()):
             break

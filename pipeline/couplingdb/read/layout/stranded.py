@@ -48,6 +48,6 @@ def under_stranded_header(
 
     cells = tuple(map(located, whole.cells))
     labels = [c for c in cells if c.row < whole.header_rows and c.location.page == previous.number]
-    if sum(cell.col_span for cell in labels) < 0.7 * len(whole.columns):
+    if len(labels) < 0.6 * len(whole.columns):
         return None
     return replace(whole, cells=cells, caption=closing_title(foot[:start]) if start else "")
