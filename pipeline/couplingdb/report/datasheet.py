@@ -78,7 +78,8 @@ def _vendor_data(
     axial = display.axial_range(coupling)
 
     def built(name: str, digits: int = 5) -> str:
-        return amount(coupling[name], display.unit_in(name), us, digits)
+        value, unit = display.measure(coupling[name], display.unit_in(name), us)
+        return amount(value and float(f"{value:.{digits}g}"), unit, False, digits)
 
     return [
         *(
@@ -91,7 +92,7 @@ def _vendor_data(
         ("DBSE of the figures below", built("dbse_mm"), ""),
         ("Mass", built("mass_kg", digits=4), ""),
         ("Polar moment of inertia", built("inertia_kgm2", digits=4), ""),
-        ("Torsional stiffness", built("torsional_stiffness_nm_per_rad"), ""),
+        ("Torsional stiffness", built("torsional_stiffness_nm_per_rad", digits=4), ""),
         ("Axial natural frequency", axial and f"{axial} Hz", "axial_frequency"),
         (
             "Lateral natural frequency, estimated",

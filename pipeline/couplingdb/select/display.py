@@ -37,6 +37,7 @@ UNITS = {
 TO_US = {unit: (us_unit, size) for unit, _, us_unit, size in UNITS.values()}
 _LABELS = {
     "dbse": "DBSE",
+    "cg": "centre of gravity",
     "dbse_min": "DBSE min",
     "dbse_basis": "DBSE basis",
     "supply": "supply to standard",
