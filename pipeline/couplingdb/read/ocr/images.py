@@ -26,6 +26,8 @@ def count_pages(path: Path) -> int:
             image.seek(frame)
             if image.width * image.height > MAX_PIXELS:
                 raise Image.DecompressionBombError
+            # Damage is reported now, not after minutes spent on the pages before it.
+            image.load()
         return count
 
 

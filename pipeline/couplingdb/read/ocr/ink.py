@@ -24,9 +24,8 @@ def separate(grey: Pixels) -> tuple[Pixels, Pixels]:
     ground = np.where(reverse, dark, light)
     contrast = np.where(reverse, cv2.subtract(grey, dark), cv2.subtract(light, grey))
     # A panel's ragged edge is no ink.
-    contrast[
-        cv2.morphologyEx(reverse.astype(np.uint8), cv2.MORPH_GRADIENT, _rectangle(5, 5)) > 0
-    ] = 0
+    rim = cv2.morphologyEx(reverse.astype(np.uint8), cv2.MORPH_GRADIENT, _rectangle(5, 5))
+    contrast[rim > 0] = 0
     reach = np.maximum(np.where(reverse, 255 - dark, light), 96)
     return cv2.divide(contrast, reach, scale=255), ground
 
@@ -75,7 +74,9 @@ def skew(ink: Pixels) -> float:
     return best if abs(best) > 0.03 else 0.0
 
 
-def rotated(grey: Pixels, degrees: float) -> Pixels:
+def rotated(grey: Pixels, degrees: float, margin: int) -> Pixels:
+    """About its middle, with a margin on every side for the corners to move into."""
+    grey = np.pad(grey, margin, "edge")
     height, width = grey.shape
     turn = cv2.getRotationMatrix2D((width / 2, height / 2), degrees, 1)
     return cv2.warpAffine(grey, turn, (width, height), None, cv2.INTER_CUBIC, cv2.BORDER_REPLICATE)
@@ -98,33 +99,33 @@ def letter_height(ink: Pixels) -> float:
 def find_rules(ink: Pixels, ground: Pixels, letter: float) -> tuple[Pixels, Pixels]:
     """The boxes of rules and of the edges of shading, and a mask of the rules' own pixels."""
     # Under a line of blurred letters there is unbroken ink too, but it is not a thin ridge.
-    reach = np.ones((STROKE - 2, 1), np.uint8)
-    across = _opened(cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, reach) > FAINT, 4 * letter, 1)
+    ridges = cv2.morphologyEx(ink, cv2.MORPH_TOPHAT, _rectangle(1, STROKE - 2))
+    across = _opened(ridges > FAINT, 4 * letter, 1)
     across = touched(across, _opened(ink > FAINT, 4 * letter, 1))
     shade_across = _opened(_edges(ground, ink, letter), 5 * letter, 1)
     # A short upright is a rule only if it meets one that runs across. Otherwise it is a letter.
     upright = _opened(ink > FAINT, 1, 1.6 * letter)
-    meets = cv2.dilate(across | shade_across, np.ones((5, 5), np.uint8))
+    meets = smeared(across | shade_across, 5, 5)
     down = touched(meets | _opened(upright, 1, 5 * letter), upright)
     sides = np.ascontiguousarray(_edges(ground.T, ink.T, letter).T)
     # The sides of stripes are joined up: as scraps of a grid, they would cut a table in pieces.
     sides = _closed(touched(shade_across, _opened(sides, 1, 1.6 * letter)), 1, 5 * letter)
-    shade_down = _opened(sides & ~_near(ink * (1 - across), 3, letter), 1, 1.6 * letter)
+    shade_down = _opened(sides & ~smeared((ink > INK) > across, 3, letter), 1, 1.6 * letter)
     boxes = np.vstack([pieces(mask)[0] for mask in (across, down, shade_across, shade_down)])
     thin = (boxes[:, 2:] - boxes[:, :2]).min(axis=1) < letter
-    return boxes[thin], cv2.dilate(across | down, np.ones((3, 3), np.uint8))
+    return boxes[thin], smeared(across | down, 3, 3)
 
 
 def _edges(ground: Pixels, ink: Pixels, letter: float) -> Pixels:
     """Where the shading changes from one row of pixels to the next."""
     steps = cv2.morphologyEx(cv2.blur(ground, (9, 1)), cv2.MORPH_GRADIENT, _rectangle(1, 5))
     # Blurred bold words darken their ground, and a rule on an edge need not count twice.
-    edges = (steps > PALEST_SHADE) & ~_near(ink, 9, 11)
+    edges = (steps > PALEST_SHADE) & ~smeared(ink > INK, 9, 11)
     return _closed(_opened(edges, 1.2 * letter, 1), letter, 1)
 
 
-def _near(ink: Pixels, width: float, height: float) -> Pixels:
-    return np.asarray(cv2.dilate(ink, _rectangle(width, height)) > INK)
+def smeared(mask: Pixels, width: float, height: float) -> Pixels:
+    return np.asarray(cv2.dilate(mask.astype(np.uint8), _rectangle(width, height)))
 
 
 def long_lines(mask: Pixels, length: float) -> Pixels:
@@ -148,8 +149,8 @@ def _closed(pixels: Pixels, width: float, height: float) -> Pixels:
 
 def touched(seeds: Pixels, mask: Pixels) -> Pixels:
     """The pieces of a mask that a seed touches."""
-    count, labels = cv2.connectedComponents(mask)
-    touched = np.zeros(count, np.uint8)
-    touched[labels[seeds > 0]] = 1
-    touched[0] = 0
-    return np.asarray(touched[labels])
+    labels: Pixels = cv2.connectedComponents(mask)[1]
+    is_touched = np.zeros(labels.max() + 1, np.uint8)
+    is_touched[labels[seeds > 0]] = 1
+    is_touched[0] = 0
+    return np.asarray(is_touched[labels])

@@ -35,13 +35,13 @@ def count_words(glance: Image.Image) -> int:
 
 def recognise(image: Image.Image, number: int, width: float) -> Scan:
     """From a grey picture of about 300 dpi, `width` points wide. If illegible, it has no words."""
-    ink, ground, skew = _straightened(np.asarray(image))
-    scale = ink.shape[1] / width
+    ink, ground, skew, margin = _straightened(np.asarray(image))
+    scale = (ink.shape[1] - 2 * margin) / width
     letter = picture.letter_height(ink)
     text = (ink > picture.INK) & ~picture.long_lines(ink > picture.FAINT, 4 * letter)
-    turns = int(word_shapes(text.T, letter) > word_shapes(text, letter))
+    quarter = int(word_shapes(text.T, letter) > word_shapes(text, letter))
     # The second round is for a page that turns out to be upside down.
-    for turns in (turns, turns + 2):  # noqa: B020
+    for turns in (quarter, quarter + 2):
         upright = _turned(ink, turns)
         letter = picture.letter_height(upright)
         rules, ruled = picture.find_rules(upright, _turned(ground, turns), letter)
@@ -54,26 +54,27 @@ def recognise(image: Image.Image, number: int, width: float) -> Scan:
         return Scan(Page(number, width, width * image.height / image.width, ()), 0, 0.0)
     words = [word for run in runs for word in read_run(run, letter)]
     words += _sideways_words(upright * (1 - ruled) * sideways, letter)
-    page = Page(
-        number,
-        round(upright.shape[1] / scale, 1),
-        round(upright.shape[0] / scale, 1),
-        [_placed(word, _points(word.box, scale)) for word in words],
-        rules=[_points(box, scale) for box in rules],
-        strokes=[_points(box, scale) for box in drawn],
-    )
+
+    def points(box: Iterable[float]) -> Box:
+        left, top, right, bottom = (round(float(edge - margin) / scale, 1) for edge in box)
+        return (left, top, right, bottom)
+
+    across, down = (round((side - 2 * margin) / scale, 1) for side in upright.shape[::-1])
+    words = [_placed(word, points(word.box)) for word in words]
+    page = Page(number, across, down, words, [*map(points, rules)], (), [*map(points, drawn)])
     return Scan(page, turns, skew)
 
 
-def _straightened(grey: Pixels) -> tuple[Pixels, Pixels, float]:
+def _straightened(grey: Pixels) -> tuple[Pixels, Pixels, float, int]:
     ink, ground = picture.separate(grey)
     skew, letter = picture.skew(ink), picture.letter_height(ink)
     zoom = min(np.clip(letter, *LETTER_HEIGHTS) / letter, (MOST_PIXELS / grey.size) ** 0.5)
+    margin = round(abs(np.sin(np.radians(skew))) * max(grey.shape) * zoom / 2)
     if skew or zoom != 1:
         method = cv2.INTER_CUBIC if zoom > 1 else cv2.INTER_AREA
         grey = cv2.resize(grey, None, fx=zoom, fy=zoom, interpolation=method)
-        ink, ground = picture.separate(picture.rotated(grey, skew))
-    return ink, ground, skew
+        ink, ground = picture.separate(picture.rotated(grey, skew, margin))
+    return ink, ground, skew, margin
 
 
 def _turned(pixels: Pixels, turns: int) -> Pixels:
@@ -105,8 +106,3 @@ def _sideways_words(ink: Pixels, letter: float) -> Iterator[Word]:
 
 def _placed(word: Word, box: Box) -> Word:
     return Word(word.text, *box, confidence=round(word.confidence or 0, 3), turns=word.turns)
-
-
-def _points(box: Iterable[float], scale: float) -> Box:
-    left, top, right, bottom = (round(float(edge) / scale, 1) for edge in box)
-    return (left, top, right, bottom)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from couplingdb.read.ocr.ink import INK, Pixels, marked, pieces, touched
+from couplingdb.read.ocr.ink import INK, Pixels, marked, pieces, smeared, touched
 
 # In heights of the letters beside it. A space is about half of that.
 WIDEST_GAP = 0.85
@@ -44,14 +44,14 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     large = (heights > TALLEST * letter) | (widths > 3 * TALLEST * letter)
     specks = np.maximum(widths, heights) < SPECK * letter
-    on_rule = np.isin(np.arange(len(boxes)) + 1, labels[cv2.dilate(ruled, np.ones((3, 3))) > 0])
+    on_rule = np.isin(np.arange(len(boxes)) + 1, labels[smeared(ruled, 3, 3) > 0])
     burrs = on_rule & (np.minimum(widths, heights) < 0.2 * letter)
     wanted = np.flatnonzero(~(large | specks | burrs))
     walls = rules[rules[:, 3] - rules[:, 1] > rules[:, 2] - rules[:, 0]]
     runs = []
     # Specks stay in the picture, since one may be a decimal mark.
     ink, labels = np.pad(ink, FRINGE), np.pad(labels, FRINGE)
-    solid = np.append(False, ~specks)
+    solid = np.append(False, ~(specks | burrs))
     for members in _with_strays(_groups(boxes[wanted], walls, letter), boxes[wanted], letter):
         numbers = wanted[members]
         left, top, right, bottom = _bounds(boxes[numbers])
@@ -59,14 +59,14 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
             continue
         around = np.s_[top : bottom + 2 * FRINGE, left : right + 2 * FRINGE]
         own = np.isin(labels[around], numbers + 1)
-        foreign = _smeared(solid[labels[around]] & ~own, 5, 5) > _smeared(own, 3, 3)
+        foreign = smeared(solid[labels[around]] & ~own, 5, 5) > smeared(own, 3, 3)
         runs.append(Run(_glyphs(boxes[numbers]), ink[around] * ~foreign))
     return runs, boxes[large]
 
 
 def word_shapes(mask: Pixels, letter: float) -> int:
     """How many blots have the shape of a word that runs across."""
-    boxes, _ = pieces(_smeared(mask, 0.4 * letter, 1))
+    boxes, _ = pieces(smeared(mask, 0.4 * letter, 1))
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     low = (heights > letter / 2) & (heights < 2.5 * letter)
     return int((low & (widths > 1.5 * heights) & (widths > 2.2 * letter)).sum())
@@ -79,7 +79,7 @@ def sideways_text(ink: Pixels, letter: float) -> Pixels:
     lying = (widths > 1.1 * heights) & (widths > 0.6 * letter)
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     mask = np.zeros_like(ink)
-    for left, top, right, bottom in pieces(_smeared(labels > 0, 1, 0.3 * letter))[0]:
+    for left, top, right, bottom in pieces(smeared(labels > 0, 1, 0.3 * letter))[0]:
         if right - left < 1.7 * letter and bottom - top > max(1.5 * letter, 1.4 * (right - left)):
             inside = ((centres > (left, top)) & (centres < (right, bottom))).all(axis=1)
             if lying[inside].sum() >= max(2, 0.5 * inside.sum()):
@@ -87,11 +87,7 @@ def sideways_text(ink: Pixels, letter: float) -> Pixels:
     if not mask.any():
         return mask
     # Short words and brackets belong to the line that they continue.
-    return touched(mask, _smeared(labels > 0, 3, 0.7 * letter))
-
-
-def _smeared(mask: Pixels, width: float, height: float) -> Pixels:
-    return cv2.dilate(mask.astype(np.uint8), np.ones((int(height), int(width)), np.uint8))
+    return touched(mask, smeared(labels > 0, 3, 0.7 * letter))
 
 
 def _bounds(boxes: Pixels) -> tuple[int, int, int, int]:
@@ -158,7 +154,7 @@ def _with_strays(groups: list[list[int]], boxes: Pixels, letter: float) -> list[
             follows = len(gaps) and -0.15 * letter < gaps.min() < 0.3 * letter
             if inside or (follows and extent[1] < 1.1 * letter and shared[j, 1] < 0.7 * extent[1]):
                 groups[j], groups[i] = groups[j] + stray, []
-                frames[j] = _bounds(frames[[i, j]])
+                frames[j] = _bounds(frames[[i, int(j)]])
                 break
     return [group for group in groups if group]
 

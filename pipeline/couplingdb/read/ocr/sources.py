@@ -41,7 +41,8 @@ def recognise_pdf(path: Path, layers: Mapping[int, Layer], options: ReadOptions)
 
             def picture(scale: float) -> Image.Image:
                 bitmap = page.render(scale=_fitted(scale, page.get_size()), grayscale=True)
-                return bitmap.to_pil().copy()
+                image: Image.Image = bitmap.to_pil().copy()
+                return image
 
             if count_words(picture(GLANCE)) < FEWEST_WORDS + 2 * known:
                 return None

@@ -15,14 +15,19 @@ from couplingdb.read.ocr.runs import FRINGE, Run
 from couplingdb.read.pdf.characters import UNMAPPED
 from couplingdb.read.pdf.words import ASCENT
 
-# The confidence of a reading that the ink or a second reading contradicts, and of no reading.
-CONTRADICTED, UNREADABLE = 0.5, 0.35
-CERTAIN = 0.995
+# The confidence of a reading that the ink or a second reading contradicts.
+CONTRADICTED = 0.5
+# Below these a reading is no reading, and above the last it needs no second one.
+UNREADABLE, ICON, CERTAIN = 0.35, 0.8, 0.995
 # Leaving a glyph unread costs as much as a character this many line heights from its glyph.
 SKIPPING = 0.6
 RAISED = str.maketrans("0123456789+-()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾")
 # In font sizes: the height of capitals and of small letters, and the depth of a tail.
 CAPITAL, SMALL, TAIL = 0.71, 0.52, 0.2
+# A long word, or a symbol with a subscript or footnote. One unsure letter there changes no value.
+_LABEL = re.compile(r"[^\W\d_]{5,}\W*|[^\W\d_]+(_.+|[¹²³⁰-⁹]⁾)")
+# It would be dropped as a footnote mark, but may be the number's last digit.
+_RAISED_DIGIT = re.compile(r"\d(?<!10)[¹²³⁰-⁹]+$")
 
 
 @dataclass(frozen=True)
@@ -67,13 +72,14 @@ def read_run(run: Run, letter: float) -> list[Word]:
     """Words with boxes in pixels. Ink that cannot be read is U+FFFD."""
     left, top, right, bottom = run.box
     usual = letter / CAPITAL
-    if bottom - top < 0.3 * letter and len(run.glyphs) <= 3:
-        is_dash = right - left > 1.4 * (bottom - top)
+    if bottom - top < 0.3 * letter:
+        is_dash = len(run.glyphs) <= 3 and 1.4 * (bottom - top) < right - left < 3 * letter
         y = (top + bottom) / 2 - 0.55 * usual
         return [Word("-", left, y, right, y + usual, confidence=1.0)] if is_dash else []
     glyphs, agreed = _read_twice(run, letter)
     odds = [glyph.confidence for glyph in glyphs if glyph.text]
-    if not odds or median(odds) < UNREADABLE:
+    # An icon is taller than the text around it, and looks somewhat like one letter or another.
+    if not odds or median(odds) < (ICON if bottom - top > 1.7 * letter else UNREADABLE):
         y = (top + bottom - usual) / 2
         return [Word(UNMAPPED, left, y, right, y + usual, confidence=0.0)]
     size, baseline = _type(glyphs) or (usual, (top + bottom + letter) / 2)
@@ -83,12 +89,8 @@ def read_run(run: Run, letter: float) -> list[Word]:
     y = baseline - ASCENT * size
     words = []
     for word in _split(glyphs, size):
-        spelled = _spelled(word, size, baseline)
-        # One unsure letter in a long word changes nothing. In a number or a unit, it may.
-        overall = mean if re.fullmatch(r"[^\W\d_]{5,}\W*", spelled) else min
-        confidence = overall([glyph.confidence for glyph in word])
-        if re.search(r"\d", spelled) and not (agreed and all(g.text for g in word)):
-            confidence = min(confidence, CONTRADICTED)
+        spelled = _spelled(word, size, baseline) or UNMAPPED
+        confidence = _confidence(word, spelled, agreed)
         start, end = word[0].left - 0.04 * size, word[-1].right + 0.04 * size
         words.append(Word(spelled, start, y, end, y + size, confidence=confidence))
     return words
@@ -100,17 +102,29 @@ def legibility(runs: list[Run], letter: float) -> float:
     return sum(len(odds) > 1 and mean(odds) > 0.95 for odds in readings) / max(len(runs), 1)
 
 
+def _confidence(word: list[Glyph], spelled: str, agreed: bool) -> float:
+    odds = [glyph.confidence for glyph in word]
+    if _LABEL.fullmatch(spelled):
+        return median(odds)
+    disputed = not agreed and bool(re.search(r"\d", spelled))
+    if disputed or _RAISED_DIGIT.search(spelled) or not all(glyph.text for glyph in word):
+        return min(*odds, 0.0 if spelled == UNMAPPED else CONTRADICTED)
+    return min(odds)
+
+
 def _read_twice(run: Run, letter: float) -> tuple[list[Glyph], bool]:
     """Unless all is plain, a run is read again at another size and width. Gives the reading that
     leaves less ink unread, and whether the two agree on the figures."""
     first = _matched(_reading(run, letter), run)
-    plain = all(len(glyph.text) == 1 and glyph.confidence > CERTAIN for glyph in first)
-    is_prose = len(first) > 12 and not _figures(first)
-    if plain or is_prose:
+    if _figures(first):
+        plain = all(len(glyph.text) == 1 and glyph.confidence > CERTAIN for glyph in first)
+    else:
+        plain = not 1 < len(first) < 12 or all(g.text and g.confidence > ICON for g in first)
+    if plain:
         return first, True
     second = _matched(_reading(run, letter, 0.36, 1.25), run)
 
-    def worth(glyphs: list[Glyph]) -> float:
+    def worth(glyphs: list[Glyph]) -> int:
         return sum(glyph.confidence > UNREADABLE for glyph in glyphs if glyph.text)
 
     return max(first, second, key=worth), _figures(first) == _figures(second)
@@ -176,9 +190,7 @@ def _type(glyphs: list[Glyph]) -> tuple[float, float] | None:
     if not sized:
         return None
     largest = max(glyph.size for glyph in sized[:3])
-    first = next(
-        glyph for glyph in sized if glyph.size > (0.8, 0.55)[glyph.text.isalpha()] * largest
-    )
+    first = next(g for g in sized if g.size > (0.55 if g.text.isalpha() else 0.8) * largest)
     level = [glyph for glyph in sized if abs(glyph.baseline - first.baseline) < 0.1 * first.size]
     return median(glyph.size for glyph in level), median(glyph.baseline for glyph in level)
 
@@ -194,7 +206,7 @@ def _split(glyphs: list[Glyph], size: float) -> list[list[Glyph]]:
         if glyph.text and gap > (0.14 if glyph.spaced else 0.27):
             words.append([])
         words[-1].append(glyph)
-    return [word for word in words if any(glyph.text for glyph in word)]
+    return words
 
 
 def _spelled(word: list[Glyph], size: float, baseline: float) -> str:
