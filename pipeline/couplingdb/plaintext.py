@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TextIO
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -22,12 +23,17 @@ def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Iterable[obje
 
 def _csv_cell(value: object) -> object:
     if isinstance(value, str):
-        return printable("'" + value if _FORMULA.match(value) else value)
+        return _csv_text(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.15g}"
     return value
+
+
+@lru_cache(maxsize=10_000)  # the same few texts fill most of a long table
+def _csv_text(text: str) -> str:
+    return printable("'" + text if _FORMULA.match(text) else text)
 
 
 def figure(value: float, digits: int = 6) -> str:

@@ -1,4 +1,4 @@
-"""What `select --duties` prints."""
+"""What `select --duties` and `diff --duties` print."""
 
 import gc
 from pathlib import Path
@@ -14,8 +14,8 @@ from couplingdb.cli.candidates import (
     print_data,
 )
 from couplingdb.cli.options import Format
-from couplingdb.cli.output import print_table, say, wrap
-from couplingdb.select import display, queries
+from couplingdb.cli.output import print_rows, print_table, say, wrap
+from couplingdb.select import compare, display, queries
 from couplingdb.select.display import PRESELECTION, label, percent, remarks
 from couplingdb.select.lists import DutyList, read_duties
 from couplingdb.store.database import Database, Row
@@ -47,6 +47,36 @@ def _for_list(database: Database, listed: DutyList, view: View) -> bool:
             nearest = f"nearest is {name_of(miss)} ({stop})"
         view.tell(wrap(f"{duty.tag}: nothing fits; {nearest}.", hanging="  "))
     view.tell(wrap(PRESELECTION))
+    return _say_remarks(listed)
+
+
+def print_comparison(
+    database: Database, path: Path, catalog: str, editions: tuple[str, str], format: Format
+) -> bool:
+    """Whether every row could be used."""
+    listed = read_duties(database, path)
+    rows = compare.compare_duties(database, listed.duties, catalog, *editions)
+    if format is not Format.table:
+        print_rows(rows, format, compare.COLUMNS)
+    elif rows:
+        print_table(
+            ["tag", "selected", "why it no longer holds", "replacement"],
+            [[row["tag"], name_of(row), row["reason"], _replacement(row)] for row in rows],
+        )
+        for row in rows:
+            if row["replacement_warnings"]:
+                say(wrap(f"warning for {row['tag']}: {row['replacement_warnings']}", hanging="  "))
+    say(wrap(PRESELECTION) if rows else "Every selection from this catalog still holds.")
+    return _say_remarks(listed)
+
+
+def _replacement(row: Row) -> str:
+    if row["replacement_size"] is None:
+        return "none in this catalog"
+    return f"{row['replacement_series']} {row['replacement_size']} ({row['replacement_verdict']})"
+
+
+def _say_remarks(listed: DutyList) -> bool:
     for message in [*listed.remarks, *(f"error: {row}" for row in listed.bad_rows)]:
         say(wrap(message, hanging="  "))
     return not listed.bad_rows

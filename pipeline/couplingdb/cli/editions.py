@@ -79,7 +79,13 @@ def diff(
                 _print_diff([], format)
             return
         say(f"{catalog}: from edition {old} to {new}")
-        _print_diff(diff_editions(database, catalog, old, new), format)
+        if duties is None:
+            _print_diff(diff_editions(database, catalog, old, new), format)
+            return
+        from couplingdb.cli.duty_lists import print_comparison
+
+        usable = print_comparison(database, duties, catalog, (old, new), format)
+    raise typer.Exit(0 if usable else 1)
 
 
 def editions(format: FormatOption = Format.table, workspace: WorkspaceOption = None) -> None:
