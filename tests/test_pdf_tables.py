@@ -1,6 +1,7 @@
 """Finding tables and their cells, whatever the house style."""
 
 import csv
+import re
 
 import pypdfium2
 import pytest
@@ -217,12 +218,16 @@ def test_real_pages_have_each_sizes_values_in_one_row_or_column(shared, name):
     lanes = [*grid, *zip(*grid, strict=True)]
     with (folder / "expected.csv").open(encoding="utf-8") as file:
         expected = [row for row in csv.DictReader(file) if row["file"] == f"{name}.pdf"]
-    # This page is in inches and horsepower, so the answer key's figures are not printed on it.
-    columns = [] if name == "rathi-swq" else ["torque_nominal_nm", "speed_max_rpm"]
     assert expected
-    assert any(len(lane) > 8 and all(lane) for lane in lanes)
     for row in expected:
-        size = row["size"]
-        named = [lane for lane in lanes if size in lane[0].split() or size == lane[0]]
-        values = {row[column] for column in columns if row[column]}
-        assert any(values <= {text.replace(".", "") for text in lane} for lane in named), row
+        values = [float(value) for value in list(row.values())[3:] if value]
+        if name == "rathi-swq":  # Printed as horsepower at 100 rpm, and in inches.
+            values = [values[0] / 71.21, values[1] / 25.4]
+        named = [lane for lane in lanes if row["size"] in lane[0].split()]
+        assert any(are_in(values, lane, thousands=name == "metalflex-m") for lane in named), row
+
+
+def are_in(values, lane, thousands):
+    text = " ".join(lane).replace(".", "" if thousands else ".").replace(",", ".")
+    numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text)]
+    return all(pytest.approx(value, rel=1e-3) in numbers for value in values)

@@ -16,6 +16,8 @@ from couplingdb.read.layout.page import turn_box
 from couplingdb.read.pdf.file import display_matrix, page_objects
 
 UNMAPPED = "\ufffd"
+# Text outside these sizes, in points, is in no table.
+SMALLEST, LARGEST = 0.5, 200
 _PLAIN = str.maketrans(
     {
         # PDFium reports a hyphen at the end of a line as U+0002 or U+FFFE.
@@ -94,7 +96,7 @@ def _add_lone_spaces(page: pdfium.PdfPage, runs: list[Run], seen: set[int]) -> N
     width, height = page.get_size()
     advance = ctypes.c_float()
     for item, matrix in page_objects(page, raw.FPDF_PAGEOBJ_TEXT):
-        if _address(item) in seen:
+        if _address(item) in seen or not all(map(math.isfinite, matrix.get())):
             continue
         turns = round(math.atan2(-matrix.b, matrix.a) / (math.pi / 2)) % 4
         x, y, _, _ = turn_box((matrix.e, matrix.f) * 2, turns, width, height)
@@ -177,6 +179,8 @@ def _style(
     raw.FPDFText_GetMatrix(handle, index, own)
     matrix = pdfium.PdfMatrix.from_raw(own).multiply(display)
     font_size = raw.FPDFText_GetFontSize(handle, index)
+    if not all(map(math.isfinite, matrix.get())):
+        return 0, None
     sign = math.copysign(1, font_size)
     quarters = math.atan2(-sign * matrix.b, sign * matrix.a) / (math.pi / 2)
     scale = abs(matrix.a * matrix.d - matrix.b * matrix.c) / (math.hypot(matrix.a, matrix.b) or 1)
@@ -184,5 +188,5 @@ def _style(
     extent = max(rect.top - rect.bottom, rect.right - rect.left)
     if extent > 4 * size:  # A Type 3 font may keep its scale to itself.
         size = 1.3 * extent
-    upright = abs(quarters - round(quarters)) < 0.1 and size > 0.5
+    upright = abs(quarters - round(quarters)) < 0.1 and SMALLEST < size < LARGEST
     return size, round(quarters) % 4 if upright else None
