@@ -20,7 +20,7 @@ from couplingdb.read.model import ReadOptions
 needs_engine = pytest.mark.skipif(not find_spec("rapidocr"), reason="needs the `ocr` extra")
 
 ROWS = [
-    ["Size", "Torque Nm", "Speed rpm", "Mass kg", "Bore mm"],
+    ["Size", "Torque Nm", "Speed rpm", "Mass kg", "Gap mm"],
     ["40", "1 250", "9500", "3,75", "7"],
     ["50", "2 480", "7600", "7,3", "-"],
     ["63", "4 960", "6100", "14,6", "11"],
@@ -35,11 +35,11 @@ numbers = { decimal = "," }
 [series.XD]
 [tables.data]
 size = "Size"
+keep = ["Gap"]
 [tables.data.columns]
 torque_nominal_nm = "Torque"
 speed_max_rpm = "Speed"
 mass_kg = "Mass"
-bore_max_mm = "Bore"
 """
 WIDTH, HEIGHT, LEFT, TOP, COLUMN, ROW = 360, 160, 30, 50, 60, 15
 

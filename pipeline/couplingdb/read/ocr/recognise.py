@@ -19,6 +19,7 @@ from couplingdb.read.ocr.words import legibility, read_run
 
 # Pixels. Pages with other letters are resized, so far as they stay within a sensible size.
 LETTER_HEIGHTS, MOST_PIXELS = (19, 32), 40_000_000
+GLANCED_LETTER = 8
 # Shares of a sample of the runs.
 LEGIBLE, SURELY_UPRIGHT = 0.15, 0.8
 # A photograph or a halftone breaks into more pieces than a page has words.
@@ -26,11 +27,25 @@ MOST_RUNS = 5_000
 
 
 def count_words(glance: Image.Image) -> int:
-    """Roughly, from a grey picture of about 100 dpi, and in a few milliseconds."""
+    """Roughly how many words stand above another, as in tables and prose but hardly in drawings.
+
+    `glance` is grey, at about 100 dpi. This takes some milliseconds.
+    """
     grey = np.asarray(glance)
     edges = cv2.morphologyEx(grey, cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8)) > 50
-    edges &= ~picture.long_lines(edges, 30)
-    return max(word_shapes(edges, 8), word_shapes(edges.T, 8))
+    edges &= ~picture.long_lines(edges, 4 * GLANCED_LETTER)
+
+    def stacked(mask: Pixels, tones: Pixels) -> int:
+        boxes = word_shapes(mask, GLANCED_LETTER)[:MOST_RUNS]
+        # A word has even ground above or below it, and a streak in a photograph has not.
+        beside = (tones[[max(t - 2, 0), min(b + 1, len(tones) - 1)], a:z] for a, t, z, b in boxes)
+        even = [lines.std(axis=1).min() < 8 for lines in beside]
+        left, top, right, bottom = boxes[np.array(even, bool)].T
+        gaps = top - bottom[:, None]
+        overlap = (left < right[:, None]) & (right > left[:, None])
+        return int((overlap & (gaps >= 0) & (gaps < 4 * GLANCED_LETTER)).any(axis=1).sum())
+
+    return max(stacked(edges, grey), stacked(edges.T, grey.T))
 
 
 def recognise(image: Image.Image, number: int, width: float) -> Scan:
@@ -39,7 +54,7 @@ def recognise(image: Image.Image, number: int, width: float) -> Scan:
     scale = (ink.shape[1] - 2 * margin) / width
     letter = picture.letter_height(ink)
     text = (ink > picture.INK) & ~picture.long_lines(ink > picture.FAINT, 4 * letter)
-    quarter = int(word_shapes(text.T, letter) > word_shapes(text, letter))
+    quarter = int(len(word_shapes(text.T, letter)) > len(word_shapes(text, letter)))
     # The second round is for a page that turns out to be upside down.
     for turns in (quarter, quarter + 2):
         upright = _turned(ink, turns)

@@ -64,12 +64,12 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     return runs, boxes[large]
 
 
-def word_shapes(mask: Pixels, letter: float) -> int:
-    """How many blots have the shape of a word that runs across."""
+def word_shapes(mask: Pixels, letter: float) -> Pixels:
+    """The boxes of the blots that have the shape of a word that runs across."""
     boxes, _ = pieces(smeared(mask, 0.4 * letter, 1))
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     low = (heights > letter / 2) & (heights < 2.5 * letter)
-    return int((low & (widths > 1.5 * heights) & (widths > 2.2 * letter)).sum())
+    return np.asarray(boxes[low & (widths > 1.5 * heights) & (widths > 2.2 * letter)])
 
 
 def sideways_text(ink: Pixels, letter: float) -> Pixels:

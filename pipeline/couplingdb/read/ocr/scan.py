@@ -11,6 +11,7 @@ from couplingdb.read.layout import Page, Word, find_tables
 from couplingdb.read.layout.finder import Fragment
 from couplingdb.read.layout.text import to_lines
 from couplingdb.read.model import Box
+from couplingdb.read.pdf.characters import UNMAPPED
 from couplingdb.read.pdf.page import View
 
 FORMAT = 1
@@ -41,7 +42,8 @@ def _is_text(fragment: Fragment) -> bool:
     """A drawing has lines and marks too, but few of the marks read as words or numbers."""
     cells = [cell for cell in fragment.cells if cell.text != "-"]
     read = sum(len(cell.text) > 1 and (cell.confidence or 0) >= 0.5 for cell in cells)
-    return read > 0.25 * len(cells)
+    unread = sum(UNMAPPED in cell.text for cell in cells)
+    return read > max(0.25 * len(cells), 2 * unread)
 
 
 @dataclass(frozen=True)

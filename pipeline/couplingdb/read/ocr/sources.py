@@ -20,7 +20,7 @@ GLANCE, READING = 100 / 72, 300 / 72
 # A larger page, beyond A2, is read at a lower resolution.
 LONGEST_SIDE = 1700
 # A cover or a drawing shows fewer words than this.
-FEWEST_WORDS = 12
+FEWEST_WORDS = 8
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def recognise_pdf(path: Path, layers: Mapping[int, Layer], options: ReadOptions)
                 image: Image.Image = bitmap.to_pil().copy()
                 return image
 
-            if count_words(picture(GLANCE)) < FEWEST_WORDS + 2 * known:
+            if has_text and count_words(picture(GLANCE)) < FEWEST_WORDS + 1.5 * known:
                 return None
             return recognise(picture(READING), number, page.get_width())
 

@@ -79,7 +79,8 @@ def read_run(run: Run, letter: float) -> list[Word]:
     glyphs, agreed = _read_twice(run, letter)
     odds = [glyph.confidence for glyph in glyphs if glyph.text]
     # An icon is taller than the text around it, and looks somewhat like one letter or another.
-    if not odds or median(odds) < (ICON if bottom - top > 1.7 * letter else UNREADABLE):
+    is_tall = any(glyph.bottom - glyph.top > 1.7 * letter for glyph in glyphs[:2])
+    if not odds or median(odds) < (ICON if is_tall else UNREADABLE):
         y = (top + bottom - usual) / 2
         return [Word(UNMAPPED, left, y, right, y + usual, confidence=0.0)]
     size, baseline = _type(glyphs) or (usual, (top + bottom + letter) / 2)
