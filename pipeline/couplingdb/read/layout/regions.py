@@ -74,7 +74,7 @@ def _has_labels_outside(lines: Sequence[Line], box: Box, pool: Sequence[Word]) -
 
 
 def _carries_on(line: Line, edge: Line, width: int) -> bool:
-    close = _gap(line, edge) < 2 * line.size
+    close = _gap(line, edge) < ROW_GAP * line.size
     return close and line.is_record and len(line) >= max(2, 0.5 * width)
 
 

@@ -71,7 +71,8 @@ def page_runs(page: pdfium.PdfPage) -> list[Run]:
         gap = char.left - last.right if last and in_line else math.inf
         if char.text.isspace():
             if last and abs(gap) < 0.3 * char.size and last.space is None:
-                last.space = max(char.right - last.right, 0.01)
+                # Letter spacing widens the gap on both sides of the space.
+                last.space = max(char.right - char.left + 2 * max(gap, 0), 0.01)
         elif _is_overprint(char, printed):
             continue
         elif last and _extends(last, char, gap):
@@ -104,6 +105,7 @@ def _add_lone_spaces(page: pdfium.PdfPage, runs: list[Run], seen: set[int]) -> N
             if run.space is None and abs(run.right - x) < 0.2 * run.size:
                 raw.FPDFFont_GetGlyphWidth(raw.FPDFTextObj_GetFont(item), 32, 1, advance)
                 run.space = run.size * (advance.value if 0.2 < advance.value < 0.65 else 0.28)
+                run.space += 2 * max(x - run.right, 0)
 
 
 def _address(item: Any) -> int:
@@ -113,7 +115,7 @@ def _address(item: Any) -> int:
 def _extends(run: Run, char: Run, gap: float) -> bool:
     same_type = abs(run.baseline - char.baseline) + abs(run.size - char.size) < 0.05 * char.size
     unspaced = run.space is None or gap < 0.05 * char.size
-    widest = 0.13 if run.source == char.source else 0.05
+    widest = 0.18 if run.source == char.source else 0.05
     return same_type and unspaced and -0.9 * char.size < gap < widest * char.size
 
 
