@@ -115,6 +115,13 @@ def test_a_series_is_found_by_the_heading_of_its_page(draft, tmp_path):
     assert [row["torque_nominal_nm"] for row in again.couplings] == [100, 200, 400, 165, 330, 660]
 
 
+def test_a_letter_in_a_document_number_does_not_name_a_series(draft, tmp_path):
+    file = save_pdf(
+        tmp_path / "both.pdf", f"M 1501 388\n{HEAVY}", f"Type M\n{LIGHT.replace('0 |', '00 |')}"
+    )
+    assert torques(draft(file, series="M")) == [1000, 2000, 4000]
+
+
 def test_a_misprint_is_reported_and_the_recipe_still_written(draft):
     drafted = draft(RATINGS.format(100, "2OO", 400))
     assert torques(drafted) == [100, None, 400] and draft.recipe.exists()
@@ -170,6 +177,7 @@ def test_text_from_the_document_and_the_user_stays_text(tmp_path):
         ("Only prose.", "new", "KD", "couplingdb tables"),
         ("Name | Price\nBolt 1 | 5\nBolt 2 | 6", "new", "KD", "couplingdb tables"),
         (f"Type KH\n{HEAVY}\nType KD\nSize | A mm\n7 | 1\n8 | 2", "new", "KD", "sizes of KD"),
+        (f"{LIGHT}\nOthers:\n{HEAVY.replace('30 |', '35 |')}", "new", "KD", "which of these"),
         (LIGHT, "../new", "KD", "cannot be the name"),
         (LIGHT, "new", " ", "name of a series"),
     ],

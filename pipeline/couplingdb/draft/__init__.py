@@ -11,7 +11,7 @@ from couplingdb.draft.convention import Mark, infer_numbers
 from couplingdb.draft.render import Heading, render
 from couplingdb.draft.series import Listing, listings_of
 from couplingdb.draft.sheets import RATINGS, find_sheets
-from couplingdb.draft.tables import draft_tables
+from couplingdb.draft.tables import DraftTable, draft_tables
 from couplingdb.draft.vocabulary import counts, says
 from couplingdb.errors import InputError
 from couplingdb.extract.assemble import extract
@@ -69,15 +69,20 @@ def draft_recipe(
         raise InputError("give the name of a series, as the document prints it")
     _check_free(path, force)
     document = read_document(file, ReadOptions(progress=progress))
-    listings = _listings(document, list(dict.fromkeys(names)), tables)
-    numbers = infer_numbers(document, [listing.sheet for listing in listings], decimal)
-    choices = _choices(document, listings, names, numbers)
+    try:
+        listings = _listings(document, names, tables)
+        numbers = infer_numbers(document, [listing.sheet for listing in listings], decimal)
+        choices = _choices(listings, names, numbers)
+    except InputError as error:
+        raise InputError(f"{document.name}: {error}") from None
     numbers = numbers.model_copy(update={"not_published": _no_figure(choices, numbers)})
     heading = Heading(
         document.name, vendor or catalog, list(choices), kind or _kind(document, listings), numbers
     )
     while True:
         drafted = draft_tables(document, listings, choices)
+        for name in names:
+            _check_found(name, drafted, document)
         text = render(heading, drafted)
         content = {key: value for key, value in tomllib.loads(text).items() if key != "format"}
         extraction = extract(checked(Recipe, content, document.name), document, Corrections())
@@ -101,33 +106,24 @@ def _check_free(path: Path, force: bool) -> None:
 
 def _listings(document: Document, names: list[str], tables: Sequence[int]) -> list[Listing]:
     sheets = find_sheets(document, names)
-    for number in sorted(set(tables) - {sheet.grid.number for sheet in sheets}):
-        raise InputError(f"{document.name}: there is no table {number} that lists sizes")
+    if unknown := set(tables) - {sheet.grid.number for sheet in sheets}:
+        raise InputError(f"there is no table {min(unknown)} that lists sizes")
     sheets = [sheet for sheet in sheets if sheet.grid.number in tables or not tables]
-    return listings_of(sheets, names, chosen=bool(tables))
+    return listings_of(sheets, list(dict.fromkeys(names)), chosen=bool(tables))
 
 
-def _choices(
-    document: Document, listings: list[Listing], asked: list[str], numbers: Numbers
-) -> dict[str, Choice]:
+def _choices(listings: list[Listing], asked: list[str], numbers: Numbers) -> dict[str, Choice]:
     names = dict.fromkeys([*asked, *(name for listing in listings for name in listing.series)])
-    try:
-        choices = {name: choose(name, listings, numbers) for name in names}
-    except InputError as error:
-        raise InputError(f"{document.name}: {error}") from None
-    for name in asked:
-        if not choices[name].won:
-            raise InputError(
-                " ".join(
-                    [
-                        f"{document.name}: none of its {len(document.tables)} tables was "
-                        f"recognised as listing the sizes of {name} with a torque or power rating.",
-                        *document.warnings[:3],
-                        "`couplingdb tables` shows what was read, and --table names one to use.",
-                    ]
-                )
-            )
-    return {name: choice for name, choice in choices.items() if choice.won}
+    return {name: choice for name in names if (choice := choose(name, listings, numbers)).won}
+
+
+def _check_found(name: str, drafted: list[DraftTable], document: Document) -> None:
+    if not any(name in table.spec.series for table in drafted):
+        raise InputError(
+            f"{document.name}: no table was recognised as listing the sizes of {name} and their "
+            f"ratings. {''.join(f'{warning} ' for warning in document.warnings[:3])}"
+            f"`couplingdb tables` shows the {len(document.tables)} that were read."
+        )
 
 
 def _no_figure(choices: dict[str, Choice], numbers: Numbers) -> list[str]:

@@ -57,7 +57,8 @@ def column_spec(claims: list[Claim], name: str) -> ColumnSpec | None:
         found = columns_for(grid, name, spec).items()
         return {col: unit.factor_to(fixed) if unit else None for col, unit in found}
 
-    for unit in dict.fromkeys([None, first.unit and first.unit.printed.strip("[]()")]):
+    units = dict.fromkeys([None, first.unit and first.unit.printed.strip("[]()")])
+    for unit in units:
         plain = base.model_copy(update={"unit": unit})
         headers = []
         for col in wanted:
@@ -72,7 +73,6 @@ def column_spec(claims: list[Claim], name: str) -> ColumnSpec | None:
         if finds(spec) == wanted:
             return spec
     # Under an icon, or under the same header as another: count from a column that has its own.
-    units = [None, first.unit and first.unit.printed.strip("[]()")]
     for anchor, unit in product(reversed(range(first.column.col)), units):
         place = {"after": header_of(grid, anchor), "steps": first.column.col - anchor}
         spec = base.model_copy(update={"header": [], "unit": unit, **place})

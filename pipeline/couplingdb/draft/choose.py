@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from couplingdb.draft import evidence
-from couplingdb.draft.claims import Claim, Column, claims_of
-from couplingdb.draft.series import Listing, Named
+from couplingdb.draft.claims import Claim, claims_of
+from couplingdb.draft.column import Column
+from couplingdb.draft.series import HOW_TO_CHOOSE, Listing, Named
 from couplingdb.draft.vocabulary import Meaning, has, meanings, plain, says, unknown_words
 from couplingdb.errors import InputError
 from couplingdb.extract.labels import squash
@@ -17,6 +18,7 @@ NOMINAL, PEAK, POWER = "torque_nominal_nm", "torque_peak_nm", "power_rating_kw_p
 BORE, MASS, INERTIA = "bore_max_mm", "mass_kg", "inertia_kgm2"
 # Variants of one value never differ by this factor.
 _FAR_APART = 5
+_SLOWEST_RPM = 300
 Place = tuple[Listing, int]
 
 
@@ -70,6 +72,7 @@ def choose(series: str, listings: list[Listing], numbers: Numbers) -> Choice:
         choice.won[name] = _across_tables(claims, meaning, choice)
         if name == POWER:
             _reconcile_ratings(choice)
+    _confirm_vague_torque(choice)
     if not choice.won["outer_diameter_mm"] and not any(
         map(is_flywheel_effect, choice.won[INERTIA])
     ):
@@ -104,7 +107,8 @@ def _credible(claim: Claim, choice: Choice, columns: list[Column]) -> Claim | No
         return claim
     unit = claim.unit.printed
     if unit == "rpm":
-        fast = median(claim.values.values()) > 300
+        speeds = list(claim.values.values())
+        fast = median(speeds) > _SLOWEST_RPM and speeds[-1] <= speeds[0]
         return claim.noting("No unit is printed; only rpm fits these figures.") if fast else None
     found = evidence.length_unit(claim.column)
     if found and found[0] == unit:
@@ -129,7 +133,10 @@ def _across_tables(claims: list[Claim], meaning: Meaning, choice: Choice) -> lis
         if differ and _sureness(offer[0]) == _sureness(rival[0]):
             if meaning.safe != "min":
                 return choice.leave(claims, f"several tables could give {meaning.name}")
-            if meaning.name in (NOMINAL, POWER):
+            unnamed = rival[0].column.listing.named == Named.NOWHERE
+            if meaning.name in (NOMINAL, POWER) or (
+                unnamed and offer[0].column.listing.sheet.rated
+            ):
                 _check_one_series(rival[0].column, offer[0].column)
             place = kept.index(rival)
             if evidence.ratio(_lowest(offer), _lowest(rival)) < 1:
@@ -150,9 +157,8 @@ def _check_one_series(first: Column, second: Column) -> None:
     explained = all(says(" ".join([s.grid.caption, *s.titles]), "variant") for s in sheets)
     if first.listing.named < Named.IN_TABLE and not explained:
         raise InputError(
-            f"{sheets[0]} and {sheets[1]} rate the same sizes differently, and nothing tells "
-            f"which is {first.series}. Name the series as the document prints it, or choose "
-            "with --table (`couplingdb tables` numbers them)."
+            f"{sheets[0]} and {sheets[1]} differ for the same sizes, and nothing tells "
+            f"which is {first.series}. {HOW_TO_CHOOSE}"
         )
 
 
@@ -244,6 +250,16 @@ def _reconcile_ratings(choice: Choice) -> None:
         choice.drop(POWER, "as a power rating, it does not fit the torque")
     if nominal and evidence.ratio(peak, nominal) < 1:
         choice.drop(PEAK, "as a peak torque, it would be below the nominal one")
+
+
+def _confirm_vague_torque(choice: Choice) -> None:
+    """A torque among unknown words is the rating only if a power or the bore bears it out."""
+    vague = any(
+        not has(c.ideas, "only|nominal|rated|continuous") for c in choice.won.get(NOMINAL, [])
+    )
+    fits = any(evidence.carries(bore, choice.torque, closely=True) for bore in choice.won[BORE])
+    if vague and not fits and not choice.won.get(POWER):
+        choice.drop(NOMINAL, "nothing confirms that this torque is the rating")
 
 
 def _lowest(claims: list[Claim]) -> dict[str, float]:

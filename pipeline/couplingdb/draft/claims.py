@@ -4,18 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from statistics import median
 
-from couplingdb.draft.convention import Mark, own_decimal
-from couplingdb.draft.series import Listing
+from couplingdb.draft.column import Column
 from couplingdb.draft.vocabulary import Meaning, has, ideas_in, plain, says
 from couplingdb.extract.cells import PICKS
-from couplingdb.extract.labels import Reading, caption_unit, readings, squash
-from couplingdb.extract.numbers import Number, numbers_in
-from couplingdb.extract.recipe import Numbers, Pick
-from couplingdb.extract.sizes import series_named, size_text
-from couplingdb.read.model import Cell
+from couplingdb.extract.labels import caption_unit, readings
+from couplingdb.extract.numbers import Number
+from couplingdb.extract.recipe import Pick
 from couplingdb.schema import quantities
 from couplingdb.units import Unit, fixed_unit, parse_unit
 
@@ -24,78 +20,8 @@ _POWER = re.compile(r"\b(kW|HP|CV|PS)\b", re.I)
 _AT_SPEED = re.compile(r"(?<![\d.,])([1-9][.,]?\d{1,2}0) ?(?:rpm|r\.p\.m|min|\w+/min)", re.I)
 # Two figures are one value in two units if they agree this closely.
 _ROUNDING = 0.06
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """One column of a listing, as it bears on one series."""
-
-    listing: Listing
-    col: int
-    series: str
-    numbers: Numbers
-
-    @property
-    def heading(self) -> str:
-        return self.listing.sheet.grid.heading(self.col)
-
-    @cached_property
-    def cells(self) -> dict[str, list[Cell]]:
-        rows = self.listing.rows[self.series]
-        return {size: list(dict.fromkeys(row[self.col] for row in rows[size])) for size in rows}
-
-    @property
-    def texts(self) -> list[str]:
-        return [cell.text for cells in self.cells.values() for cell in cells]
-
-    @property
-    def settled_texts(self) -> list[str]:
-        """One for each size, without the rows that end early and so may have slipped sideways."""
-        rows = [own[0] for own in self.listing.rows[self.series].values()]
-        return [row[self.col].text for row in [row for row in rows if row[-1].text] or rows]
-
-    @cached_property
-    def decimal(self) -> Mark | None:
-        """Its own decimal mark, where that is not the document's."""
-        own = own_decimal([row[self.col] for row in self.listing.sheet.rows], self.heading)
-        return own if own != self.numbers.decimal else None
-
-    @cached_property
-    def owners(self) -> list[str]:
-        """The series that its header names."""
-        path = self.listing.sheet.labels(self.listing.sheet.grid.paths[self.col])
-        return series_named(" | ".join(path), self.listing.series)
-
-    @cached_property
-    def readings(self) -> list[Reading]:
-        """A lone `m` or `n` is a symbol, not a unit. A name in the header is no word."""
-        sheet = self.listing.sheet
-        return [
-            replace(r, labels=tuple(filter(squash, map(self._unnamed, sheet.labels(r.labels)))))
-            for r in readings(sheet.grid.paths[self.col])
-            if not r.unit or r.unit.printed not in ("m", "n", "W")
-        ]
-
-    @cached_property
-    def is_least_dbse(self) -> bool:
-        """Whether it is headed `S min` where another is headed `S (DBSE)`."""
-        symbol, cols = letter_of(self), range(len(self.listing.sheet.grid.paths))
-        others = (letter_of(replace(self, col=col)) for col in cols)
-        return symbol[1:].endswith("min") and symbol.removesuffix("min") + "DBSE" in others
-
-    def _unnamed(self, label: str) -> str:
-        for name in sorted(self.owners, key=len, reverse=True):
-            label = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", " ", label)
-        return label
-
-    def parsed(self, unit: Unit | None) -> dict[str, list[list[Number]]]:
-        """By size, the numbers in each of its cells that has any."""
-        convention = self.numbers.with_decimal(self.decimal)
-        found = {
-            size: list(filter(None, (numbers_in(cell, convention, unit) for cell in cells)))
-            for size, cells in self.cells.items()
-        }
-        return {size: numbers for size, numbers in found.items() if numbers}
+# The bores of two hubs differ by less than this factor, and the ends of a range by more.
+_HUBS_DIFFER = 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +66,9 @@ def claims_of(column: Column, meaning: Meaning) -> Iterator[Claim]:
         is_upper = meaning.name.startswith("bore") and _is_upper_half(column, ideas)
         if is_range or is_upper:
             ideas = ideas - {"min", "pilot"} | {"max"}
+        # Of `T_KN / T_Kmax` in one cell, the lower is the nominal torque.
+        if has(ideas, "nominal|continuous peak") and "/" in "".join(labels) and _pairs(column):
+            ideas -= {"peak", "highest"}
         rank = meaning.rank(ideas)
         # The 100 in `kW at 100 rpm` is no scale.
         if rank is not None and ("multiplier" not in ideas or meaning.name.endswith("per_rpm")):
@@ -201,18 +130,19 @@ def _power_per_speed(text: str) -> Unit | None:
 
 def _is_range(column: Column, ideas: set[str]) -> bool:
     """Whether the cells run from the smallest bore to the largest, rather than list two hubs."""
-    pairs = [
-        cell
-        for cells in column.parsed(parse_unit("in")).values()
-        for cell in cells
-        if len(cell) == 2 and cell[0].value != cell[1].value
-    ]
-    if 2 * len(pairs) < len(column.cells):
+    pairs = _pairs(column)
+    if not pairs or has(ideas, "min|pilot !max"):
         return False
-    if has(ideas, "max min|pilot"):
-        return True
-    dashed = sum(bool(_RANGE.search(text)) for text in column.texts)
-    return not has(ideas, "max|min") and dashed >= len(pairs)
+    dashed = sum(bool(_RANGE.search(text)) for text in column.texts) >= len(pairs)
+    wide = median(max(pair) / (min(pair) or 1) for pair in pairs) > _HUBS_DIFFER
+    return has(ideas, "min|pilot") or (dashed and (wide or "max" not in ideas))
+
+
+def _pairs(column: Column) -> list[list[float]]:
+    """The cells of two numbers, if they are the rule."""
+    cells = (cell for cells in column.parsed(parse_unit("in")).values() for cell in cells)
+    pairs = [[n.value for n in cell] for cell in cells if len(cell) == 2]
+    return pairs if 2 * len(pairs) >= len(column.cells) else []
 
 
 def _is_upper_half(column: Column, ideas: set[str]) -> bool:
@@ -253,8 +183,8 @@ def with_values(
             values[size] = PICKS[among or "first"]([PICKS[pick or "first"](c) for c in converted])
     printed = [text for text in column.settled_texts if re.search(r"\d", text)]
     limits = quantities()[claim.name]
-    possible = [v for v in values.values() if (limits.min or 0) <= v <= (limits.max or math.inf)]
-    if not possible or len(possible) < 0.65 * len(printed):
+    values = {s: v for s, v in values.items() if (limits.min or 0) <= v <= (limits.max or math.inf)}
+    if not values or len(values) < 0.65 * len(printed):
         return None
     return replace(claim, unit=unit, values=values, pick=pick, among=among)
 
@@ -290,9 +220,3 @@ def _two_units(parsed: dict[str, list[list[Number]]]) -> bool:
     """Whether a size's two figures are so far apart that one must be in another unit."""
     ratios = _ratios(parsed)
     return bool(ratios) and not 1 / 7 < median(ratios) < 7
-
-
-def letter_of(column: Column) -> str:
-    """The header's last label, which for a dimension is its letter in the drawing."""
-    labels = column.readings[0].labels
-    return squash(size_text(labels[-1])) if labels else ""

@@ -43,8 +43,8 @@ def infer_numbers(document: Document, sheets: list[Sheet], given: Mark | None) -
     doubtful = [cell for cell in cells if any(map(_AMBIGUOUS.fullmatch, _tokens([cell])))]
     if doubtful and not decimal:
         raise InputError(
-            f"{document.name}, {doubtful[0].location}: nothing in the document tells whether the "
-            f"mark in `{doubtful[0].text}` is a decimal mark or groups thousands. "
+            f"nothing in the document tells whether the mark in `{doubtful[0].text}` "
+            f"({doubtful[0].location}) is a decimal mark or groups thousands. "
             "Give the decimal mark: --decimal . or --decimal ,"
         )
     decimal = decimal or "."
@@ -67,7 +67,7 @@ def own_decimal(cells: list[Cell], heading: str) -> Mark | None:
         if says(heading, "speed") and not says(heading, "power") and not _votes(tokens):
             return _OTHER[mark]
     votes = _votes(tokens)
-    return _majority(votes) if len(votes) == 1 and (not marks or votes.total() > 1) else None
+    return _majority(votes) if len(votes) == 1 and votes.total() > 1 else None
 
 
 def _tokens(cells: Iterable[Cell]) -> Iterator[str]:

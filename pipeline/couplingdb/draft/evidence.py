@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from statistics import median
 
-from couplingdb.draft.claims import Claim, Column, letter_of, with_values
+from couplingdb.draft.claims import Claim, with_values
+from couplingdb.draft.column import Column
 from couplingdb.draft.vocabulary import counts, has, ideas_in, says
 from couplingdb.extract.labels import caption_unit
 from couplingdb.units import parse_unit
@@ -36,9 +37,9 @@ def torque_of(claim: Claim) -> Values:
     return {size: value * factor for size, value in claim.values.items()}
 
 
-def carries(bore: Claim, torque: Values) -> bool:
+def carries(bore: Claim, torque: Values, closely: bool = False) -> bool:
     """Whether a shaft of that bore suits the torque. A symbol needs a closer fit than a word."""
-    low, high = _STRESS if "bore" in bore.ideas else _USUAL_STRESS
+    low, high = _STRESS if "bore" in bore.ideas and not closely else _USUAL_STRESS
     return low <= _stress(bore, torque) <= high
 
 
@@ -70,7 +71,7 @@ def lengths(columns: list[Column]) -> Iterator[Claim]:
         reading = column.readings[0]
         found = None if reading.unit else length_unit(column)
         unit = reading.unit or (parse_unit(found[0]) if found else None)
-        lettered = re.fullmatch(r"(?i)Ø?[a-z][a-z]?\d{0,2}(max)?", letter_of(column))
+        lettered = re.fullmatch(r"(?i)Ø?[a-z][a-z]?\d{0,2}(max)?", column.letter)
         if lettered and unit and unit.factor_to("mm"):
             claim = Claim(column, "outer_diameter_mm", 0, reading.labels, None, {})
             if valued := with_values(replace(claim, unit_printed=not found), [unit], None):
@@ -111,10 +112,10 @@ def outer_diameter(dimensions: list[Claim], mass: Values, inertia: Values) -> li
     others = [c for c in dimensions if "length_symbol" not in c.ideas]
     fitting = [c for c in others if low <= ratio(gyration, c.values) <= high]
     largest = max(fitting, key=lambda claim: ratio(claim.values, gyration), default=None)
-    round_ones = [c for c in others if letter_of(c.column)[0] in "ØDd"]
+    round_ones = [c for c in others if c.column.letter[0] in "ØDd"]
     if not largest or any(ratio(c.values, largest.values) > 1 for c in round_ones):
         return []
-    is_round = largest in round_ones or (letter_of(largest.column) == "A" and len(fitting) == 1)
+    is_round = largest in round_ones or (largest.column.letter == "A" and len(fitting) == 1)
     return [largest.noting("The largest diameter, and it fits mass and inertia.")] * is_round
 
 

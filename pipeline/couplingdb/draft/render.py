@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from couplingdb.draft.evidence import TORQUE_PER_POWER
+from couplingdb.draft.series import Named
 from couplingdb.draft.tables import FLYWHEEL_EFFECT, DraftTable, Unclear
 from couplingdb.extract.recipe import Columns, Numbers
 from couplingdb.plaintext import printable
@@ -16,6 +17,7 @@ from couplingdb.tomlfile import FORMAT
 _WIDTH = 100
 _KEY_NOTES = {
     "occurrence": "neither caption nor header tells it from a like table",
+    "skip_sizes": "not sizes, or sizes without a rating",
     "some_sizes": "it lacks sizes that another table lists",
     "sub_rows": "a size has several rows",
 }
@@ -87,6 +89,8 @@ def _table(name: str, table: DraftTable, series: list[str]) -> Iterator[str]:
     places = ", ".join(str(listing.sheet) for listing in table.listings)
     caption = table.listings[0].sheet.grid.caption.split("\n")[-1].strip("\ufffd ")
     yield from _comment(f"From {places}{': ' if caption else ''}{caption[:_WIDTH]}")
+    if table.listings[0].named == Named.NOWHERE and table.listings[0].sheet.rated:
+        yield "# The series' name is not printed near this table."
     yield f"[tables.{name}]"
     keys = spec.model_dump(exclude_defaults=True, exclude={"columns", "only"})
     for key, value in keys.items():

@@ -5,15 +5,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from itertools import permutations
+from itertools import combinations, permutations
 
 from couplingdb.draft.sheets import Sheet, could_be_size
 from couplingdb.draft.vocabulary import ideas_in, says, unknown_words
+from couplingdb.errors import InputError
 from couplingdb.extract.labels import readings
 from couplingdb.extract.recipe import TableSpec
 from couplingdb.extract.sizes import SizeColumns, series_named, size_text, sizes_by_row
 from couplingdb.read.model import Cell
 
+HOW_TO_CHOOSE = (
+    "Name the series as the document prints it, or choose with --table "
+    "(`couplingdb tables` numbers them)."
+)
 _NAME = r"[A-Z][A-Z\d]*(?:-[A-Z\d]+)*"
 _WORD = re.compile(r"[\w-]+")
 _SISTER = re.compile(r"[A-Z][\w -]{0,15}")
@@ -84,11 +89,24 @@ def listings_of(sheets: list[Sheet], asked: list[str], chosen: bool) -> list[Lis
         elif not owners:
             unnamed.append(_listing(sheet, asked, named))
     if not any(listing.sheet.rated for listing in listings):
+        _check_one_range([listing for listing in unnamed if listing.sheet.rated], asked)
         listings += unnamed
     rated = _rating_tables(listings)
     known = {size for listing in rated for sizes in listing.rows.values() for size in sizes}
     others = [x for x in listings if x not in rated and not x.sheet.rated]
     return [*rated, *filter(None, (_fitted(listing, known) for listing in others))]
+
+
+def _check_one_range(rated: list[Listing], asked: list[str]) -> None:
+    """Tables that name no series pass for one if they list the same sizes, or its two halves."""
+    ranges = {frozenset(listing.rows[asked[0]]) for listing in rated}
+    halves = len(ranges) == 2 and not frozenset.intersection(*ranges)
+    nested = all(one <= other or other <= one for one, other in combinations(ranges, 2))
+    if rated and (len(asked) > 1 or not (halves or nested)):
+        raise InputError(
+            f"nothing says which of these rate {' and '.join(asked)}: "
+            f"{', '.join(str(listing.sheet) for listing in rated[:10])}. {HOW_TO_CHOOSE}"
+        )
 
 
 def _goes_with(sheet: Sheet, above: Sheet) -> bool:
@@ -169,8 +187,7 @@ def _fitted(listing: Listing, known: set[str]) -> Listing | None:
 
 def _owners(sheet: Sheet, names: list[str]) -> tuple[list[str], Named]:
     """The series that are named nearest to the table."""
-    # A single letter in a header is more likely a dimension.
-    header = [text for path in sheet.grid.paths for text in path if len(size_text(text)) > 1]
+    header = [text for path in sheet.grid.paths for text in path]
     inside = [*sheet.grid.paths[sheet.size_col], *sheet.subheadings]
     inside += [text for col in range(sheet.size_col + 2) for text in sheet.texts(col)[:50]]
     captions = [line for line in sheet.grid.caption.split("\n") if not _SENTENCE.search(line)]
@@ -181,8 +198,17 @@ def _owners(sheet: Sheet, names: list[str]) -> tuple[list[str], Named]:
         (" | ".join(headings), Named.IN_HEADING),
         (sheet.context, Named.IN_TEXT),
     ]
-    found = ((series_named(text, names), named) for text, named in nearest_first)
-    return next((pair for pair in found if pair[0]), ([], Named.NOWHERE))
+    for place, (text, named) in enumerate(nearest_first):
+        found = [n for n in series_named(text, names) if not place or _stands_as_name(n, text)]
+        if found:
+            return found, named
+    return [], Named.NOWHERE
+
+
+def _stands_as_name(name: str, text: str) -> bool:
+    """A single letter is a dimension or part of a code, unless it is as in `Type M`."""
+    pairs = re.findall(rf"(?:\w+ )?\b{re.escape(name)}\b(?: \w+)?", text)
+    return len(name) > 1 or any(says(pair, "size") or says(pair, "coupling") for pair in pairs)
 
 
 def _rivals(sheets: list[Sheet], wanted: list[str]) -> list[str]:

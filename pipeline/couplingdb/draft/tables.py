@@ -1,14 +1,14 @@
 """Gather the choices of all series into the recipe's tables."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from couplingdb.draft.address import column_spec, header_of, located
 from couplingdb.draft.choose import Choice, is_flywheel_effect
 from couplingdb.draft.claims import Claim
 from couplingdb.draft.series import Listing
 from couplingdb.draft.vocabulary import has, ideas_in, meanings
-from couplingdb.extract.grid import Grid, grid_of
+from couplingdb.extract.grid import grid_of
 from couplingdb.extract.labels import readings
 from couplingdb.extract.locate import with_inherited_captions
 from couplingdb.extract.recipe import Columns, ColumnSpec, TableSpec
@@ -37,7 +37,7 @@ class DraftTable:
     spec: TableSpec
     unclear: list[Unclear]
     # By the name of the value.
-    notes: dict[str, list[str]] = field(default_factory=dict)
+    notes: dict[str, list[str]]
 
 
 def draft_tables(
@@ -121,7 +121,7 @@ def _unclear(listing: Listing, col: int, reason: str | None, found: set[str]) ->
 
 
 def _likely(path: tuple[str, ...]) -> list[str]:
-    """What the unit allows and no word rules out; if the words suggest some of it, only that."""
+    """What the unit allows and no word rules out. For a length, only what its words hint at."""
     reading = readings(path)[0]
     ideas = ideas_in(reading.labels) | {"only"}
     fitting = [
@@ -148,7 +148,7 @@ def _placed(table: DraftTable, tables: list[DraftTable], document: Document) -> 
     spec = table.spec.model_copy(
         update={"some_sizes": any(sizes(t) - sizes(table) for t in tables)}
     )
-    grids: list[Grid] = [
+    grids = [
         grid_of(one, number, spec)
         for number, one in enumerate(with_inherited_captions(document.tables), 1)
     ]
