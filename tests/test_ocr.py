@@ -251,18 +251,22 @@ def test_an_edition_is_rebuilt_from_what_was_stored_without_the_engine(tmp_path)
     assert 0 < read["confidence"] <= 1
 
 
-def test_stored_words_replace_the_engine(tmp_path):
+def stored_words(rows, doubtful):
     words = [
-        [text, [30 + 60 * c, 50 + 15 * r, 60 + 60 * c, 58 + 15 * r], 0.75, 0]
-        for r, row in enumerate(ROWS)
-        for c, text in enumerate(row)
+        [text, [60 * c, 15 * r, 60 * c + 30, 15 * r + 8], 0.75 if text in doubtful else 1, 0]
+        for r, row in enumerate(rows, 3)
+        for c, text in enumerate(row, 1)
     ]
     page = {"number": 1, "size": [WIDTH, HEIGHT], "turns": 0, "skew": 0, "words": words}
-    stored = json.dumps({"format": 1, "pages": [page | {"rules": [], "strokes": []}]})
+    return json.dumps({"format": 1, "pages": [page | {"rules": [], "strokes": []}]})
+
+
+def test_stored_words_replace_the_engine(tmp_path):
+    stored = stored_words(ROWS, doubtful={"14,6"})
     blank = saved(tmp_path, Image.new("L", (1000, 444), 255))
     [table] = read_document(blank, ReadOptions(recognised=stored)).tables
     assert texts(table) == ROWS
-    assert {cell.confidence for cell in table.cells} == {0.75}
+    assert [cell.text for cell in table.cells if cell.confidence == 0.75] == ["14,6"]
     for damaged, message in [(stored[:-9], "damaged"), ('{"format": 2}', "upgrade")]:
         with pytest.raises(InputError, match=message):
             read_document(blank, ReadOptions(recognised=damaged))

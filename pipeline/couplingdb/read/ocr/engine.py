@@ -20,7 +20,7 @@ LINE_HEIGHT = 48
 # The model knows 18,000 characters, and would see one of them in every icon.
 ALPHABET = re.compile(r"[ -\[\]a-z~¡-ɏΔ∆ΦΩαβγδθλμπφψω–—’“”•⁰⁴-⁾₀-₉€≈≤≥]?")
 # The same shape under another name. M and m stay apart, since they are a prefix's whole meaning.
-_SAME = str.maketrans("⋅•–CKOPSUVWXZ×", "··-ckopsuvwxzx")
+_SAME = str.maketrans("⋅•–−CKOPSUVWXZ×", "··--ckopsuvwxzx")
 
 
 @dataclass(frozen=True)

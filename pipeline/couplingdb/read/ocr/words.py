@@ -84,7 +84,6 @@ def read_run(run: Run, letter: float) -> list[Word]:
         y = (top + bottom - usual) / 2
         return [Word(UNMAPPED, left, y, right, y + usual, confidence=0.0)]
     size, baseline = _type(glyphs) or (usual, (top + bottom + letter) / 2)
-    glyphs = [_checked_mark(glyph, size, baseline) for glyph in glyphs]
     # Sizes measured from ink vary by a pixel, which the finder would take for uneven leading.
     size = usual if abs(size / usual - 1) < 0.12 else size
     y = baseline - ASCENT * size
@@ -120,7 +119,7 @@ def _read_twice(run: Run, letter: float) -> tuple[list[Glyph], bool]:
     if _figures(first):
         plain = all(len(glyph.text) == 1 and glyph.confidence > CERTAIN for glyph in first)
     else:
-        plain = not 1 < len(first) < 12 or all(g.text and g.confidence > ICON for g in first)
+        plain = len(first) > 11 or all(g.text and g.confidence > ICON for g in first)
     if plain:
         return first, True
     second = _matched(_reading(run, letter, 0.36, 1.25), run)
@@ -164,7 +163,8 @@ def _matched(characters: list[Character], run: Run) -> list[Glyph]:
         if text in ("0", "O") and (before_letter or glyph.is_round) and run.holes(number) == 2:
             glyph = replace(glyph, text="Ø")
         glyphs.append(glyph)
-    return glyphs
+    setting = _type(glyphs)
+    return [_checked_mark(glyph, *setting) for glyph in glyphs] if setting else glyphs
 
 
 def _owners(xs: list[float], run: Run) -> list[int]:
@@ -236,6 +236,8 @@ def _checked_mark(glyph: Glyph, size: float, baseline: float) -> Glyph:
     is_ring = glyph.text in ("o", "O", "°") or (glyph.text in ("0", "⁰") and glyph.is_round)
     if is_ring and glyph.bottom < baseline - 0.25 * size:
         return replace(glyph, text="°", confidence=1.0)
+    if glyph.text in (".", "·", "•") and glyph.bottom < baseline - 0.15 * size:
+        return replace(glyph, text="·", confidence=1.0)
     if glyph.text not in (".", ","):
         return glyph
     has_tail = glyph.bottom > baseline + 0.05 * size
