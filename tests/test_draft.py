@@ -191,6 +191,7 @@ def test_what_cannot_be_drafted_is_refused_and_leaves_nothing(
     assert list(tmp_path.iterdir()) == [file]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="the guide edits with shell commands")
 def test_the_guide_leads_from_a_pdf_to_a_candidate(cli, workspace, tmp_path, monkeypatch):
     guide = GUIDE.read_text(encoding="utf-8")
     page = [line.strip(">|* ") for line in guide.splitlines() if re.match(r"> (?!\| -)", line)]
@@ -214,6 +215,7 @@ def test_the_guide_leads_from_a_pdf_to_a_candidate(cli, workspace, tmp_path, mon
         if line.startswith("couplingdb"):
             last = cli(*shlex.split(line)[1:])
             assert last.status == 0, last.err
+            # The document is stored already, so it takes a build to apply the edits.
             assert "refresh" not in line or cli("build").status == 0
         else:
             assert os.system(line) == 0

@@ -212,7 +212,8 @@ def _comparable(claims: list[Claim], meaning: Meaning) -> bool:
     numbered = meaning.name == PEAK and len({c.ideas for c in claims}) == 1 and not several_rows
     if numbered and len({squash("".join(c.labels)).rstrip("123") for c in claims}) == 1:
         return True
-    if meaning.name.startswith(("torque", "power")):
+    starts_over = several_rows and first.column.listing.starts_over
+    if meaning.name.startswith(("torque", "power")) or starts_over:
         rows_differ = not several_rows or any(says(t, "variant") for t in _row_labels(first))
         return rows_differ and (len(claims) == 1 or _differ_by_variant(claims))
     return True

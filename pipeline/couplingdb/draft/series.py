@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from itertools import combinations, permutations
+from itertools import combinations, groupby, permutations
 
 from couplingdb.draft.sheets import Sheet, could_be_size
 from couplingdb.draft.vocabulary import ideas_in, says, unknown_words
@@ -66,6 +66,12 @@ class Listing:
         groups = [rows for sizes in self.rows.values() for rows in sizes.values()]
         unsized = (not any(rows[0][col].text for col in self.columns.sizes) for rows in groups)
         return any(len(rows) > 1 for rows in groups) or any(unsized)
+
+    @property
+    def starts_over(self) -> bool:
+        """Whether its sizes come round again, as they would for another series."""
+        runs = [text for text, _ in groupby(self.sheet.texts(self.sheet.size_col))]
+        return len(runs) > len(set(runs)) and len(self.series) == 1
 
 
 def listings_of(sheets: list[Sheet], asked: list[str], chosen: bool) -> list[Listing]:
