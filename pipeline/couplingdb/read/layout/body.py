@@ -220,7 +220,8 @@ def _merge_centred(
     rules: Rules,
 ) -> None:
     """Without rules, merged cells show as text centred on runs of rows that fill the column."""
-    if not column or len(column) == len(rows):
+    level = sum(_is_level(block, levels) for block in column)
+    if not column or len(column) == len(rows) or (level > 3 and level > 0.7 * len(rows)):
         return
     stacks = [[column[0]]]
     for upper, lower in pairwise(column):
@@ -229,7 +230,7 @@ def _merge_centred(
             stacks[-1].append(lower)
         else:
             stacks.append([lower])
-    if all(_is_level(block, levels) for block in column):
+    if level == len(column):
         alone = len(stacks) == 1 and len(rows) > 3
         if not alone or crossing(rules.across, levels[0], levels[-1], x):
             return
@@ -269,10 +270,11 @@ def _merge_across(
     }
     for block in blocks:
         rows = range(block.first_row, block.last_row + 1)
-        if not any(walls[block.first_row]):
+        unwalled = not any(walls[block.first_row])
+        if unwalled and is_value(block.phrases[0].text):
             continue
         # A figure is never spread over a border that is only ruled here and there.
-        fewest = 0.4 * len(levels) if is_value(block.phrases[0].text) else 1
+        fewest = 0.4 * len(levels) if unwalled or is_value(block.phrases[0].text) else 1
         usual = [count >= fewest for count in counts]
         first, last = block.first_col, block.last_col
         while first > 0 and usual[first - 1] and not any(walls[r][first - 1] for r in rows):

@@ -102,9 +102,9 @@ def may_follow_on(page: PageTables) -> bool:
 
 
 def _is_header_only(table: _Open) -> bool:
-    return table.rows <= 4 and not any(
-        line.figures > 1 and not line.labels for line in table.first.lines
-    )
+    half = len(table.first.columns) / 2
+    has_data = any(line.figures >= half and not line.labels for line in table.first.lines)
+    return table.rows <= 8 and not has_data
 
 
 def _own_text(lines: Sequence[Line], page: PageTables, other: PageTables) -> list[Line]:

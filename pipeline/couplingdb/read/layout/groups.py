@@ -44,6 +44,9 @@ def _free_spans(
             return False
         if any(b.top < block.top and _is_same_label(b, lower[0]) for b in others):
             return False
+        own = [b for b in others if b.first_col == col == b.last_col and b.top < block.top]
+        if any(block.top - b.bottom < 0.2 * block.phrases[0].size for b in own):
+            return False
         if underlined:
             return bool(crossing(rules.across, y, lower[0].phrases[0].y, lower[0].x))
         # A label centred on the whole header is under no group.

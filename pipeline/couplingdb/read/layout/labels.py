@@ -57,7 +57,10 @@ def _stacks(
         if not under:
             stacks.append([phrase])
         elif len(under) == 1 and _is_line_above(phrase, under[0][-1], slack):
-            under[0].append(phrase)
+            # A group header may be centred over one label and reach another column's values.
+            reaches = touched(extents, phrase) and not overlapping(extents, extent_of(under[0]))
+            if not (reaches and len(under[0]) > 2):
+                under[0].append(phrase)
     return sorted(stacks, key=extent_of)
 
 
