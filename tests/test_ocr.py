@@ -47,7 +47,7 @@ WIDTH, HEIGHT, LEFT, TOP, COLUMN, ROW = 360, 160, 30, 50, 60, 15
 def draw_table(canvas, rows=ROWS, style="grid", column=COLUMN, top=TOP):
     canvas.setFont("Helvetica", 8)
     canvas.setLineWidth(0.5)
-    canvas.drawString(LEFT, HEIGHT - 20, "XD technical data")
+    canvas.drawString(LEFT, HEIGHT - 20, "XD COUPLINGS, ØA to ØD")
     for r, row in enumerate(rows):
         for c, text in enumerate(row):
             x, y = LEFT + c * column, HEIGHT - top - (r + 1) * ROW
@@ -113,7 +113,7 @@ def test_a_skewed_scan_is_read_with_its_lone_digits_dashes_and_commas(tmp_path, 
     picture = scan_of(lambda canvas: draw_table(canvas, style=style))
     [table] = read_document(saved(tmp_path, picture, name)).tables
     assert texts(table) == ROWS
-    assert table.caption == "XD technical data"
+    assert table.caption == "XD COUPLINGS, ØA to ØD"
     assert sum(cell.confidence < 0.9 for cell in table.cells) <= 2
 
 

@@ -8,11 +8,13 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 
 import cv2
 import numpy as np
 import onnxruntime
 
+from couplingdb.errors import InputError
 from couplingdb.read.ocr.ink import Pixels
 
 MODEL = "rapidocr/models/PP-OCRv6_rec_small.onnx"
@@ -58,6 +60,8 @@ def _model() -> tuple[onnxruntime.InferenceSession, list[str], Pixels, Pixels]:
     # Lines are too small to share among threads, which would only spin.
     options.intra_op_num_threads = 1
     file = str(distribution("rapidocr").locate_file(MODEL))
+    if not Path(file).is_file():
+        raise InputError(f"{file} is missing; install the version of rapidocr that the extra names")
     session = onnxruntime.InferenceSession(file, options, providers=["CPUExecutionProvider"])
     classes = ["", *session.get_modelmeta().custom_metadata_map["character"].splitlines(), " "]
     # Full-width forms stand for the plain ones.

@@ -13,7 +13,7 @@ from couplingdb.read.layout.text import join
 from couplingdb.read.model import Box
 from couplingdb.read.ocr import ink as picture
 from couplingdb.read.ocr.ink import Pixels
-from couplingdb.read.ocr.runs import Run, find_runs, sideways_text, word_shapes
+from couplingdb.read.ocr.runs import MOST_PIECES, Run, find_runs, sideways_text, word_shapes
 from couplingdb.read.ocr.scan import Scan
 from couplingdb.read.ocr.words import legibility, read_run
 
@@ -82,6 +82,10 @@ def recognise(image: Image.Image, number: int, width: float) -> Scan:
 
 def _straightened(grey: Pixels) -> tuple[Pixels, Pixels, float, int]:
     ink, ground = picture.separate(grey)
+    if len(picture.pieces(ink > picture.INK)[0]) > MOST_PIECES:
+        # A black-and-white scan gives shading as dots, which a blur turns back into grey.
+        grey = cv2.GaussianBlur(grey, (0, 0), 1.6)
+        ink, ground = picture.separate(grey)
     skew, letter = picture.skew(ink), picture.letter_height(ink)
     zoom = min(np.clip(letter, *LETTER_HEIGHTS) / letter, (MOST_PIXELS / grey.size) ** 0.5)
     margin = round(abs(np.sin(np.radians(skew))) * max(grey.shape) * zoom / 2)

@@ -14,6 +14,8 @@ from couplingdb.read.ocr.ink import INK, Pixels, marked, pieces, smeared, touche
 WIDEST_GAP = 0.85
 # In heights of the page's usual letter.
 TALLEST, SPECK = 4.0, 0.09
+# More than a page has letters.
+MOST_PIECES = 30_000
 # Pixels around a run, for the faint edges of its glyphs and the tail of a comma.
 FRINGE = 4
 
@@ -29,12 +31,16 @@ class Run:
     def box(self) -> tuple[int, int, int, int]:
         return _bounds(self.glyphs)
 
-    def holes(self, glyph: int) -> int:
-        """The most that show at any strength of ink."""
+    def is_slashed(self, glyph: int) -> bool:
+        """Whether it has two holes of like size, at some strength of ink."""
         left, top, right, bottom = self.glyphs[glyph] - self.box[:2] * 2 + FRINGE
         ink = np.pad(self.ink[top:bottom, left:right], 1)
-        papers = ((ink < level).astype(np.uint8) for level in (INK, 1.5 * INK, 2 * INK))
-        return max(cv2.connectedComponents(paper, connectivity=4)[0] for paper in papers) - 2
+        for level in (INK, 1.5 * INK, 2 * INK):
+            labels = cv2.connectedComponents((ink < level).astype(np.uint8), connectivity=4)[1]
+            holes = np.sort(np.bincount(np.ravel(labels).astype(int))[2:])
+            if len(holes) > 1 and holes[-2] > 0.3 * holes[-1]:
+                return True
+        return False
 
 
 def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple[list[Run], Pixels]:
@@ -47,6 +53,8 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     on_rule = np.isin(np.arange(len(boxes)) + 1, labels[smeared(ruled, 3, 3) > 0])
     burrs = on_rule & (np.minimum(widths, heights) < 0.2 * letter)
     wanted = np.flatnonzero(~(large | specks | burrs))
+    if len(wanted) > MOST_PIECES:
+        return [], boxes[large]
     walls = rules[rules[:, 3] - rules[:, 1] > rules[:, 2] - rules[:, 0]]
     runs = []
     # Specks stay in the picture, since one may be a decimal mark.

@@ -159,8 +159,9 @@ def _matched(characters: list[Character], run: Run) -> list[Glyph]:
         spaced = bool(own) and own[0] > 0 and characters[own[0] - 1].text == " "
         glyph = Glyph(text, left, top, right, bottom, confidence, spaced)
         # The model takes the diameter sign for a zero. Only a slashed zero has two holes too.
-        before_letter = bool(own) and _text(characters[own[-1] + 1 :])[:1].isalpha()
-        if text in ("0", "O") and (before_letter or glyph.is_round) and run.holes(number) == 2:
+        after = "".join(c.text for c in characters[own[-1] + 1 :][:1]) if own else ""
+        leads = after.isalpha() or (after == " " and number == 0)
+        if text in ("0", "O") and (leads or glyph.is_round) and run.is_slashed(number):
             glyph = replace(glyph, text="Ø")
         glyphs.append(glyph)
     setting = _type(glyphs)
