@@ -228,3 +228,17 @@ def test_the_wrong_vendors_document_gets_a_short_message(cli):
     assert result.status == 2
     assert "Is this RENK's" in result.said
     assert len(result.said) < 250
+
+
+def test_subheadings_give_their_rows_to_a_series(read):
+    rows = ["Size|T Nm|n rpm", "Type AB", "10|100|9000", "Type CD", "10|160|9000"]
+    result = read(rows, TORQUE, rest="[series.AB]\n[series.CD]")
+    assert column(result, "series") == ["AB", "CD"]
+    assert column(result, "torque_nominal_nm") == [100, 160]
+
+
+def test_rows_cut_off_from_their_header_are_a_warning(read):
+    prose = [f"Line {n} of running text" for n in range(20)]
+    rest = ["2|200|8", "3|400|7", "4|800|6"]
+    result = read(["Size|T Nm|n", "1|100|9", *prose, *rest], TORQUE)
+    assert "unmapped_table" in [f["check"] for f in of_severity(result.findings, "warning")]

@@ -1,5 +1,6 @@
 """Turn the cells of one located table into observations."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -135,7 +136,7 @@ def _converted(observation: Observation, number: Number, binding: Binding) -> Ob
     return replace(
         observation,
         number=number.value,
-        unit=unit.printed.strip("[]()"),
+        unit=re.sub(r"[][()]", "", unit.printed).strip(),
         value=tidy(number.value * unit.readings[fixed]),
         value_unit=fixed,
         resolution=tidy(number.resolution * unit.readings[fixed]),

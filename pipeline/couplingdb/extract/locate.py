@@ -47,6 +47,7 @@ def page_filter(recipe: Recipe) -> Callable[[str], bool]:
     names = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, recipe.series))})(?!\w)")
 
     def wanted(text: str) -> bool:
+        # Most words of a page recur, so folding them one by one hits the cache.
         page = "".join(map(fold, text.split()))
         for spec in recipe.tables.values():
             if any(fold(caption) in page for caption in spec.caption):
@@ -131,9 +132,9 @@ def _unmapped(grid: Grid, recipe: Recipe) -> list[Finding]:
         return []
     words = re.findall(r"[\w-]+", " ".join([grid.caption, *(t for p in grid.paths for t in p)]))
     sized = any(grid.size_columns(spec.size) for spec in recipe.tables.values())
-    concerns_us = (sized or bool(recipe.series.keys() & words)) and not titled(
-        grid, recipe.ignore_tables
-    )
+    # Rows without a header may be the rest of a mapped table.
+    related = sized or bool(recipe.series.keys() & words) or is_data(grid.header[0])
+    concerns_us = related and not titled(grid, recipe.ignore_tables)
     return [
         Finding(
             "warning" if concerns_us else "info",

@@ -45,7 +45,7 @@ def split_tables(rows: Iterable[list[Cell]], title: str = "") -> list[Table]:
     """A row with one cell is running text. Blank rows and running text end a table only if a
     new header follows, so a table survives empty rows and page breaks."""
     blocks: list[_Block] = []
-    text: list[str] = []
+    text: list[list[Cell]] = []
     interrupted = False
     for row in rows:
         filled = [cell for cell in row if cell.text]
@@ -53,10 +53,12 @@ def split_tables(rows: Iterable[list[Cell]], title: str = "") -> list[Table]:
         if not filled:
             interrupted = True
         elif _is_text(row, filled, None if text else block):
-            text.append(" ".join(cell.text for cell in filled))
+            text.append(row)
         else:
-            if not block or not _continues(block, row, interrupted, len(text)):
-                block = _Block(caption(text) or title)
+            if block and text and not interrupted and _is_subheading(text, block, row):
+                block.rows += text
+            elif not block or not _continues(block, row, interrupted, len(text)):
+                block = _Block(caption([line.text for line in row_passages(text)]) or title)
                 blocks.append(block)
             block.rows.append(row)
             block.has_data |= is_data(row)
@@ -65,10 +67,10 @@ def split_tables(rows: Iterable[list[Cell]], title: str = "") -> list[Table]:
 
 
 def caption(lines: Sequence[str]) -> str:
-    """The last few lines above a table, back to the nearest sentence or list item."""
+    """The last few lines above a table, back to the nearest sentence, formula or list item."""
     kept: list[str] = []
     for line in reversed(lines[-_CAPTION_LINES:]):
-        is_sentence = line.endswith(".") and line.count(" ") > 4
+        is_sentence = (line.endswith(".") and line.count(" ") > 4) or " = " in line
         if is_sentence or len(line) > _CAPTION_LENGTH or line.startswith(("- ", "• ")):
             break
         kept.insert(0, line.lstrip("# "))
@@ -84,6 +86,13 @@ def _is_text(row: list[Cell], filled: list[Cell], table_above: _Block | None) ->
         return not table_above or first.col == 0
     above = next((cell.text for cell in table_above.rows[-1] if cell.col == first.col), "")
     return len(row) == 1 or re.sub(r"\d+", "9", above) != re.sub(r"\d+", "9", first.text)
+
+
+def _is_subheading(text: list[list[Cell]], block: _Block, below: list[Cell]) -> bool:
+    """One line of words between a table's rows, with more of its data right under it."""
+    in_words = any(re.search("[A-Za-z][a-z]{2}", c.text) or c.col_span > 1 for c in text[0])
+    as_wide = abs(_end(below) - max(map(_end, block.rows[-2:]))) <= 1
+    return len(text) == 1 and in_words and as_wide and is_data(below)
 
 
 def _continues(block: _Block, row: list[Cell], after_blank: bool, text_lines: int) -> bool:
