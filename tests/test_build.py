@@ -179,3 +179,10 @@ def test_an_altered_document_fails_its_checksum_and_only_the_report_changes(cli,
     assert "checksum" in result.said
     changed = {name for name, sha in checksums(workspace).items() if before[name] != sha}
     assert changed == {"curated/report.html", "curated/report.json"}
+
+
+def test_a_warning_on_a_shared_cell_reaches_every_size_that_it_serves(built):
+    rows = query(built, "FROM coupling_warnings WHERE warnings LIKE '%API 671%'")
+    assert len(rows) == 22  # the eleven ART-10 sizes, as BVB and as MHM
+    assert all(row["warnings"].count(" is sold to") == 1 for row in rows)
+    assert all(f"{row['series']} is sold to" in row["warnings"] for row in rows)

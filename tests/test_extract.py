@@ -242,3 +242,11 @@ def test_rows_cut_off_from_their_header_are_a_warning(read):
     rest = ["2|200|8", "3|400|7", "4|800|6"]
     result = read(["Size|T Nm|n", "1|100|9", *prose, *rest], TORQUE)
     assert "unmapped_table" in [f["check"] for f in of_severity(result.findings, "warning")]
+
+
+def test_a_misprint_in_a_shifted_row_does_not_spoil_the_repair(tmp_path):
+    result = couplingdb.extract_document(
+        FLENDER, save(tmp_path, edited(FLENDER, ("| 510 ", "| 10 ")))
+    )
+    assert [f["printed"] for f in of_severity(result.findings, "error")] == ["10"]
+    assert figures(result.couplings)["MHM", "498-8", "dbse_min_mm"] == 521

@@ -154,8 +154,8 @@ def newcomer(workspace):
                 'TLK' AS series, 'other' AS kind, *
                 FROM (VALUES ('0750', 6000, 3000), ('1000', 9000, 3000), ('2000', 20000, NULL))
                 t(size, torque_nominal_nm, speed_max_rpm);
-            INSERT INTO finding_history BY NAME SELECT {ours}, 'warning' AS severity,
-                'TLK' AS series, '0750' AS size, '{HOSTILE}' AS message"""
+            INSERT INTO coupling_warnings BY NAME SELECT {ours},
+                'TLK' AS series, '0750' AS size, '{HOSTILE}' AS warnings"""
         )
     return workspace
 

@@ -37,13 +37,14 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
         or not any(_magnitude(row[binding.col], numbers) for row in full)
     }
     rows: list[Row] = []
-    neighbour = full[0] if full else None
+    neighbours = full[:1]
     for cells in map(list, grid.body):
         row = Row(cells, {})
         # A sub-row, which has no size of its own, may end anywhere.
-        if neighbour and not cells[-1].text and any(cells[col].text for col in layout.size_cols):
-            row = _unshifted(cells, neighbour, layout, declared | gaps, numbers)
-        neighbour = row.cells if row.cells[-1].text else neighbour
+        if neighbours and not cells[-1].text and any(cells[col].text for col in layout.size_cols):
+            row = _unshifted(cells, neighbours, layout, declared | gaps, numbers)
+        # Two of them, so that one misprint does not mislead the repair of the next row.
+        neighbours = [neighbours[-1], row.cells] if row.cells[-1].text else neighbours
         rows.append(row)
     for col in declared:
         _fill(rows, col)
@@ -51,7 +52,7 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
 
 
 def _unshifted(
-    cells: list[Cell], neighbour: list[Cell], layout: Layout, merged: set[int], numbers: Numbers
+    cells: list[Cell], above: list[list[Cell]], layout: Layout, merged: set[int], numbers: Numbers
 ) -> Row:
     """A row that ends early may have lost the place of a merged cell. It is moved back only at a
     column known to be merged; a better fit at any other is left for the curator to judge."""
@@ -63,15 +64,14 @@ def _unshifted(
         blanks = [replace(cell, text="", number=None) for cell in cells[end:]]
         return cells[:at] + blanks + cells[at:end]
 
+    def misfit(cell: Cell, neighbour: Cell, col: int) -> float:
+        here, there = _magnitude(cell, numbers), _magnitude(neighbour, numbers)
+        if here and there:
+            return abs(math.log(here / there))
+        return _MISMATCH if here or (there and col not in merged) else 0
+
     def distance(row: list[Cell]) -> float:
-        total = 0.0
-        for col in measured:
-            here, there = _magnitude(row[col], numbers), _magnitude(neighbour[col], numbers)
-            if here and there:
-                total += abs(math.log(here / there))
-            elif here or (there and col not in merged):
-                total += _MISMATCH
-        return total
+        return sum(min(misfit(row[col], other[col], col) for other in above) for col in measured)
 
     places = [at for at in range(max(layout.size_cols) + 1, end) if cells[at].row_span == 1]
     best = min(places, key=lambda at: distance(moved(at)), default=None)

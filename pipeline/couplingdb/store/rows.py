@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from couplingdb.extract.corrections import remedy
 from couplingdb.extract.recipe import Figure, Recipe
-from couplingdb.extract.records import Extraction, Finding, Observation, Source
+from couplingdb.extract.records import Coupling, Extraction, Finding, Observation, Source
 from couplingdb.read.model import Location
 from couplingdb.schema import quantities, tables
 from couplingdb.store.database import Row
@@ -19,6 +19,7 @@ def edition_rows(
 ) -> Tables:
     recipe = extraction.recipe
     sizes = Counter(coupling.series for coupling in extraction.couplings)
+    warnings = [finding for finding in validation.findings if finding.severity == "warning"]
     rows: Tables = {
         "couplings": [
             {
@@ -31,6 +32,11 @@ def edition_rows(
         ],
         "observations": [_observation(o, validation) for o in extraction.observations],
         "findings": list(map(finding_row, validation.findings)),
+        "coupling_warnings": [
+            {"series": c.series, "size": c.size, "warnings": text}
+            for c in extraction.couplings
+            if (text := _warnings(c, warnings))
+        ],
         "check_runs": list(map(asdict, validation.runs)),
         "selection_rules": [_rules(recipe, series) | {"sizes": n} for series, n in sizes.items()],
         "temperature_factors": [
@@ -51,6 +57,26 @@ def complete(table: str, rows: list[Row], common: Row) -> list[Row]:
 
 def finding_row(finding: Finding) -> Row:
     return vars(finding) | {"remedy": remedy(finding)} | _place(finding.source)
+
+
+def _warnings(coupling: Coupling, warnings: list[Finding]) -> str:
+    """A finding on a shared cell names only one of its sizes, but holds for them all."""
+    cells = {(observation.source, name) for name, observation in coupling.observed.items()}
+    reaching: dict[object, Finding] = {}
+    for f in sorted(warnings, key=lambda f: (f.series != coupling.series, f.size != coupling.size)):
+        named = f.series in (None, coupling.series) and f.size in (None, coupling.size)
+        if named or (f.source and (f.source, f.column) in cells):
+            reaching.setdefault((f.check, f.column, f.source or f.message), f)
+    # A PDF of tables alone lacks every figure of the text, and one line says that well enough.
+    unconfirmed = [f.column or "" for f in reaching.values() if f.check == "figure"]
+    messages = [
+        f"{f.column}: {f.message}" if f.column else f.message
+        for f in reaching.values()
+        if f.check != "figure"
+    ]
+    if unconfirmed:
+        messages.append(f"not confirmed by this edition's text: {', '.join(unconfirmed)}")
+    return "; ".join(message.removesuffix(".") for message in messages)
 
 
 def _observation(observation: Observation, validation: Validation) -> Row:

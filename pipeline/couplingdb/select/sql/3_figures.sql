@@ -3,14 +3,7 @@
 -- Every size of every edition, with the warnings that go wherever it is offered.
 CREATE MACRO _sizes() AS TABLE
 SELECT c.*, c.rowid AS size_no, w.warnings
-FROM coupling_history c
-LEFT JOIN (
-    SELECT catalog, edition, c.series, c.size, string_agg(message, '; ' ORDER BY message) AS warnings
-    FROM coupling_history c JOIN finding_history f USING (catalog, edition)
-    WHERE severity = 'warning'
-        AND coalesce(f.series, c.series) = c.series AND coalesce(f.size, c.size) = c.size
-    GROUP BY ALL
-) w USING (catalog, edition, series, size);
+FROM coupling_history c LEFT JOIN coupling_warnings w USING (catalog, edition, series, size);
 
 -- No size is built shorter than it can be; the DBSE check says if that is too long.
 CREATE MACRO _pairs(duties) AS TABLE
