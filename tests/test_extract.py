@@ -250,3 +250,11 @@ def test_a_misprint_in_a_shifted_row_does_not_spoil_the_repair(tmp_path):
     )
     assert [f["printed"] for f in of_severity(result.findings, "error")] == ["10"]
     assert figures(result.couplings)["MHM", "498-8", "dbse_min_mm"] == 521
+
+
+def test_a_shifted_row_is_repaired_when_a_new_column_follows_its_gap(read):
+    rows = ["Size|T Nm|n rpm|m kg|L mm", "1|100|9000|5|40", "2|150||6|45", "3|200|8||50"]
+    result = read(
+        rows, f'{TORQUE}\nmass_kg = "m"\nspeed_max_rpm = {{ header = "n", merged = true }}'
+    )
+    assert column(result, "mass_kg") == [5, 6, 8]

@@ -41,7 +41,7 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
     for cells in map(list, grid.body):
         row = Row(cells, {})
         # A sub-row, which has no size of its own, may end anywhere.
-        if neighbours and not cells[-1].text and any(cells[col].text for col in layout.size_cols):
+        if neighbours and any(cells[col].text for col in layout.size_cols):
             row = _unshifted(cells, neighbours, layout, declared | gaps, numbers)
         # Two of them, so that one misprint does not mislead the repair of the next row.
         neighbours = [neighbours[-1], row.cells] if row.cells[-1].text else neighbours
@@ -54,15 +54,17 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
 def _unshifted(
     cells: list[Cell], above: list[list[Cell]], layout: Layout, merged: set[int], numbers: Numbers
 ) -> Row:
-    """A row that ends early may have lost the place of a merged cell. It is moved back only at a
+    """A row with a gap at or near its end may have lost the place of a merged cell. It is moved back only at a
     column known to be merged; a better fit at any other is left for the curator to judge."""
-    end = max((col for col, cell in enumerate(cells) if cell.text), default=0) + 1
-    lost = len(cells) - end
+    gaps = [col for col, cell in enumerate(cells) if not cell.text and col not in merged]
+    stop = max(gaps, default=-1) + 1 if cells[-1].text else len(cells)
+    end = max((col for col, cell in enumerate(cells[:stop]) if cell.text), default=0) + 1
+    lost = stop - end
     measured = sorted({binding.col for binding in layout.bindings})
 
     def moved(at: int) -> list[Cell]:
-        blanks = [replace(cell, text="", number=None) for cell in cells[end:]]
-        return cells[:at] + blanks + cells[at:end]
+        blanks = [replace(cell, text="", number=None) for cell in cells[end:stop]]
+        return cells[:at] + blanks + cells[at:end] + cells[stop:]
 
     def misfit(cell: Cell, neighbour: Cell, col: int) -> float:
         here, there = _magnitude(cell, numbers), _magnitude(neighbour, numbers)
@@ -78,9 +80,10 @@ def _unshifted(
     if best is None or distance(moved(best)) > distance(cells) - _CLEARLY_BETTER:
         return Row(cells, {})
     if not merged.issuperset(range(best, best + lost)):
-        return Row(cells, {}, best)
+        # A gap inside a row is more often a figure that is not published.
+        return Row(cells, {}, best if stop == len(cells) else None)
     note = f"moved {lost} right: the row had lost a merged cell"
-    return Row(moved(best), dict.fromkeys(range(best + lost, len(cells)), note), best, True)
+    return Row(moved(best), dict.fromkeys(range(best + lost, stop), note), best, True)
 
 
 def _magnitude(cell: Cell, numbers: Numbers) -> float:
