@@ -15,7 +15,11 @@ from reportlab.pdfgen.canvas import Canvas
 
 import couplingdb
 from couplingdb import InputError, read_document
+from couplingdb.extract.assemble import extract
+from couplingdb.extract.corrections import load_corrections
+from couplingdb.extract.recipe import load_recipe
 from couplingdb.read.model import ReadOptions
+from couplingdb.read.pictures import page_image
 
 needs_engine = pytest.mark.skipif(not find_spec("rapidocr"), reason="needs the `ocr` extra")
 
@@ -299,3 +303,26 @@ def test_a_truncated_image_is_refused(tmp_path, name):
 def test_an_image_over_the_pixel_limit_is_refused(tmp_path):
     with pytest.raises(InputError, match="limit of 80 million pixels"):
         read_document(saved(tmp_path, Image.new("1", (9000, 9000))))
+
+
+def test_a_crop_of_an_image_shows_the_box(tmp_path):
+    picture = Image.new("L", (1000, 500), 255)
+    picture.paste(0, (500, 250, 600, 300))
+    image, scale = page_image(saved(tmp_path, picture), 1)
+    crop = image.crop([edge * scale for edge in (186, 96, 210, 102)])
+    assert np.asarray(crop).max() < 30
+
+
+def test_a_doubtful_unit_or_size_is_a_finding_and_look_alikes_match(tmp_path):
+    rows = [["Size", "Torque Nm", "Speed rpm", "Mass kg", "0A mm"], *ROWS[1:]]
+    stored = stored_words(rows, doubtful={"Torque Nm", "63"})
+    (tmp_path / "recipe.toml").write_text(RECIPE.replace("Gap", "ØA"), encoding="utf-8")
+    blank = saved(tmp_path, Image.new("L", (1000, 444), 255))
+    document = read_document(blank, ReadOptions(recognised=stored))
+    findings = extract(
+        load_recipe(tmp_path / "recipe.toml"), document, load_corrections(None)
+    ).findings
+    assert [(f.check, f.size, f.column) for f in findings] == [
+        ("doubtful_reading", None, "torque_nominal_nm"),
+        ("doubtful_reading", "63", None),
+    ]

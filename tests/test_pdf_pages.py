@@ -1,6 +1,5 @@
 """Documents of several pages: continued tables, pages passed over, bad files and pictures."""
 
-import io
 import subprocess
 import sys
 
@@ -12,7 +11,7 @@ from couplingdb.errors import InputError
 from couplingdb.read import read_document
 from couplingdb.read.limits import MAX_PAGES
 from couplingdb.read.model import ReadOptions
-from couplingdb.read.pdf.render import crop_png, draw_tables
+from couplingdb.read.pictures import draw_tables, page_image
 from pdf_pages import HEADER, STYLES, printed, ratings, texts
 
 
@@ -159,12 +158,8 @@ def test_pictures_show_the_cells(path, tmp_path):
         page.table(40, 80, HEADER, ratings(5), "none")
     (table,) = read_document(path).tables
     box = table.grid[3][1].location.box
-    plain = Image.open(io.BytesIO(crop_png(path, 2, box)))
-    marked = Image.open(io.BytesIO(crop_png(path, 2, box, mark=box)))
-    assert plain.width < 100
-    assert plain.convert("L").getextrema()[0] < 100
-    assert marked.size == plain.size
-    assert marked.tobytes() != plain.tobytes()
+    image, scale = page_image(path, 2)
+    assert image.crop([edge * scale for edge in box]).convert("L").getextrema()[0] < 100
     (picture,) = draw_tables(path, [table], tmp_path / "debug")
     assert picture.name == "catalog-page-2.png"
     assert any(red != blue for _, (red, _, blue) in Image.open(picture).getcolors(1 << 16))

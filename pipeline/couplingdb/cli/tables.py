@@ -51,7 +51,7 @@ def tables(
         say(wrap(f"warning: {warning}"))
     say(f"{plural(len(found), 'table')} found.")
     if debug:
-        from couplingdb.read.pdf.render import draw_tables
+        from couplingdb.read.pictures import draw_tables
 
         if any(table.page is None for table in found):
             raise InputError(f"{file}: --debug draws pages, so it needs a PDF or an image")

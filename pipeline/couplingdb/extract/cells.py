@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from couplingdb.extract.columns import Binding, Layout, bind_columns
+from couplingdb.extract.doubts import doubtful_headers, doubtful_sizes
 from couplingdb.extract.grid import Grid
 from couplingdb.extract.numbers import Number, is_not_published, numbers_in
 from couplingdb.extract.recipe import Numbers, Recipe, TableSpec
@@ -34,7 +35,7 @@ class TableReading:
 def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
     series = recipe.series_of(spec)
     layout = bind_columns(grid, spec, series)
-    reading = TableReading(findings=list(layout.findings))
+    reading = TableReading(findings=[*layout.findings, *doubtful_headers(grid, layout, series)])
     rows = repair_rows(grid, layout, recipe.numbers)
     columns = SizeColumns(layout.size_cols, layout.variant_col)
     listed = sizes_by_row([row.cells for row in rows], columns, spec, series)
@@ -49,6 +50,7 @@ def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
                 Finding("error", "size", problem, printed=printed, source=source)
             )
             continue
+        reading.findings += doubtful_sizes(grid, sizes)
         for name, size, size_cell in sizes:
             reading.sizes.append((name, size, grid.source(size_cell)))
             for binding in layout.bindings:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from couplingdb.extract.labels import Reading, fold, readings, says
+from couplingdb.extract.labels import Reading, fold, readings, resembles, says
 from couplingdb.extract.recipe import HeaderRepair, TableSpec
 from couplingdb.extract.records import Source
 from couplingdb.read.headers import header_depth, header_paths, transposed
@@ -32,6 +32,12 @@ class Grid:
             col: [r for r in readings(path) if any(says(r, h, exact_case) for h in headers)]
             for col, path in enumerate(self.paths)
         }
+        recognised = any(cell.confidence is not None for cell in self.header[-1])
+        if recognised and not exact_case and not any(found.values()):
+            found = {
+                col: [r for r in readings(path) if any(resembles(r, h) for h in headers)]
+                for col, path in enumerate(self.paths)
+            }
         return {col: matching for col, matching in found.items() if matching}
 
     def headed(self, header: str) -> dict[int, list[Reading]]:

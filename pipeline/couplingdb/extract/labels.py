@@ -9,7 +9,8 @@ from functools import lru_cache
 
 from couplingdb.units import Unit, parse_unit
 
-_LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХаеорсх∆øϕφΦ∅⌀", "ABEKMHOPCTXaeopcxΔØØØØØØ")
+_LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХавекмнорстх∆øϕφΦ∅⌀", "ABEKMHOPCTXabekmhopctxΔØØØØØØ")
+_MISREAD = str.maketrans("0Øø1I", "OOOll")
 _FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
 # Units wherever they stand in a header.
 _NEVER_LABELS = {
@@ -94,6 +95,12 @@ def says(reading: Reading, wanted: str, exact_case: bool = False) -> bool:
         and all(key(group) in "".join(labels[:start]) for group in groups)
         for start in range(len(labels) or 1)
     )
+
+
+def resembles(reading: Reading, wanted: str) -> bool:
+    """As `says`, for recognised text, in which 0, O and Ø, or 1, I and l, may have been swapped."""
+    labels = tuple(squash(label).translate(_MISREAD) for label in reading.labels)
+    return says(Reading(labels), without_footnotes(wanted).translate(_MISREAD))
 
 
 def _words(cell: str) -> list[str]:

@@ -7,6 +7,8 @@ from couplingdb.extract.recipe import Recipe
 from couplingdb.read.model import Location
 
 Severity = Literal["error", "warning", "info"]
+# The confidence under which recognised text is doubtful.
+DOUBTFUL_BELOW = 0.9
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,11 @@ import io
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from couplingdb.errors import InputError
-from couplingdb.read.files import Format, sniff
 from couplingdb.read.model import Box
 from couplingdb.report.sources import Excerpt, box_of
 from couplingdb.store.database import Row
-
-if TYPE_CHECKING:
-    from PIL.Image import Image
 
 # Each page takes time to draw, and each crop adds some kilobytes to the report.
 _MOST_PAGES = 40
@@ -42,27 +37,12 @@ def add_crops(excerpts: list[Excerpt], documents: Mapping[tuple[str, str], Path]
     return sum(excerpt.crop is None for excerpt in on_a_page)
 
 
-def _picture(path: Path, number: int) -> tuple["Image", float]:
-    """A whole page, drawn once for all its crops, and its pixels to a point."""
-    from couplingdb.read.ocr.images import load_page, resized
-    from couplingdb.read.pdf.file import open_page, open_pdf
-    from couplingdb.read.pdf.render import LONGEST_SIDE, PIXELS_PER_POINT
-
-    def fitted(size: tuple[float, float]) -> float:
-        return min(PIXELS_PER_POINT, LONGEST_SIDE / max(size))
-
-    if sniff(path) is Format.IMAGE:
-        image, size = load_page(path, number)
-        return resized(image, size, fitted(size)), fitted(size)
-    with open_pdf(path) as document, open_page(document, number, path.name) as page:
-        scale = fitted(page.get_size())
-        return page.render(scale=scale).to_pil().convert("L"), scale
-
-
 def _crop_page(path: Path, page: int, excerpts: list[Excerpt]) -> None:
     from PIL import ImageDraw
 
-    image, scale = _picture(path, page)
+    from couplingdb.read.pictures import page_image
+
+    image, scale = page_image(path, page)
     # Few greys and the mark's colour make a PNG of four bits a pixel.
     greys = image.convert("L").point(lambda level: round(level * (_GREYS - 1) / 255))
     palette = [round(255 * grey / (_GREYS - 1)) for grey in range(_GREYS) for _ in "rgb"]

@@ -8,6 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from couplingdb.extract.records import DOUBTFUL_BELOW
 from couplingdb.plaintext import printable
 from couplingdb.report import plots
 from couplingdb.report.changes import edition_changes
@@ -23,7 +24,6 @@ from couplingdb.report.scope import (
 from couplingdb.report.sources import excerpts, recognised_tables
 from couplingdb.report.words import label, number, plural, unit
 from couplingdb.store.database import Database
-from couplingdb.validate.oddities import DOUBTFUL_BELOW
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _SEVERITIES = ["error", "warning", "info"]

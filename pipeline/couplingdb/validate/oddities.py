@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from couplingdb.extract.records import Finding, finding_at
+from couplingdb.extract.records import DOUBTFUL_BELOW, Finding, finding_at
 from couplingdb.validate.comparison import Comparison, number
 from couplingdb.validate.laws import is_basis_exception
 from couplingdb.validate.series import Cell, Series
 
 # Per flexible element. A test holds this to the figure that selection uses.
 API_671_ANGULAR_DEG = 0.2
-DOUBTFUL_BELOW = 0.9
 
 
 def oddities(series: Series, blamed: set[Cell]) -> Iterator[Finding]:

@@ -27,7 +27,7 @@ class Layer:
 
 def text_layer(page: pdfium.PdfPage, number: int) -> Layer:
     textpage = page.get_textpage()
-    text = page_text(page).strip()
+    text = page_text(textpage).strip()
     if not text:
         return Layer("", "has no text layer" if raw.FPDFPage_CountObjects(page) else None)
     count = textpage.count_chars()

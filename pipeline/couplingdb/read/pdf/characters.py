@@ -52,9 +52,9 @@ class Run:
     space: float | None = None
 
 
-def page_text(page: pdfium.PdfPage) -> str:
+def page_text(textpage: pdfium.PdfTextPage) -> str:
     """The text in the file's order. Far cheaper than finding tables."""
-    return str(page.get_textpage().get_text_range()).translate(_PLAIN)
+    return str(textpage.get_text_range()).translate(_PLAIN)
 
 
 def page_runs(page: pdfium.PdfPage) -> list[Run]:

@@ -1,32 +1,19 @@
-"""Pictures of pages: a crop for the report, and what the table finder saw."""
+"""Pictures of pages, and what the table finder saw on them."""
 
-import io
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from PIL import Image, ImageDraw
 
+from couplingdb.read.files import Format, sniff
 from couplingdb.read.model import Box, Cell, Table
+from couplingdb.read.ocr import images
 from couplingdb.read.pdf.file import open_page, open_pdf
 
 PIXELS_PER_POINT = 2.0
 LONGEST_SIDE = 4000
-CROP_MARGIN = 4.0
-TABLE_COLOUR, CELL_COLOUR, MERGED_COLOUR, MARK_COLOUR = "#0072b2", "#009e73", "#cc79a7", "#d55e00"
-
-
-def crop_png(path: Path, page: int, box: Box, mark: Box | None = None) -> bytes:
-    """A part of a page with a small margin, and a frame around `mark`."""
-    image, scale = _page_image(path, page)
-    if mark:
-        ImageDraw.Draw(image).rectangle(_pixels(mark, scale, 2), outline=MARK_COLOUR, width=2)
-    left, top, right, bottom = _pixels(box, scale, CROP_MARGIN)
-    left, top = min(max(left, 0), image.width - 1), min(max(top, 0), image.height - 1)
-    right, bottom = min(max(right, left + 1), image.width), min(max(bottom, top + 1), image.height)
-    output = io.BytesIO()
-    image.crop((left, top, right, bottom)).save(output, "PNG")
-    return output.getvalue()
+TABLE_COLOUR, CELL_COLOUR, MERGED_COLOUR = "#0072b2", "#009e73", "#cc79a7"
 
 
 def draw_tables(path: Path, tables: Sequence[Table], folder: Path) -> list[Path]:
@@ -39,7 +26,7 @@ def draw_tables(path: Path, tables: Sequence[Table], folder: Path) -> list[Path]
     folder.mkdir(parents=True, exist_ok=True)
     written = []
     for page in sorted(pages):
-        image, scale = _page_image(path, page)
+        image, scale = page_image(path, page)
         for number, cells in pages[page].items():
             _draw_table(ImageDraw.Draw(image), number, cells, scale)
         written.append(folder / f"{path.stem}-page-{page}.png")
@@ -62,8 +49,12 @@ def _draw_table(
     draw.text((frame[2], frame[1] - 2), f"table {number}", TABLE_COLOUR, anchor="rd", font_size=14)
 
 
-def _page_image(path: Path, number: int) -> tuple[Image.Image, float]:
+def page_image(path: Path, number: int) -> tuple[Image.Image, float]:
     """A page as displayed, and its pixels per unit of a cell's box."""
+    if sniff(path) is Format.IMAGE:
+        picture, size = images.load_page(path, number)
+        scale = min(PIXELS_PER_POINT, LONGEST_SIDE / max(size))
+        return images.resized(picture, size, scale), scale
     with open_pdf(path) as document, open_page(document, number, path.name) as page:
         scale = min(PIXELS_PER_POINT, LONGEST_SIDE / max(page.get_size()))
         return page.render(scale=scale).to_pil().convert("RGB"), scale
