@@ -107,7 +107,8 @@ def spread(function: Callable[..., Array], values: list[Array], steps: list[Arra
         log(function(*values[:at], values[at] + step, *values[at + 1 :])) - actual
         for at, step in enumerate(steps)
     ]
-    return np.nan_to_num(np.abs(moves).sum(axis=0), posinf=0)
+    total: Array = np.abs(moves).sum(axis=0)
+    return np.nan_to_num(total, posinf=0)
 
 
 def quantile(values: Array, share: float) -> Array:

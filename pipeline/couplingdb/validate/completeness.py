@@ -15,8 +15,8 @@ _MOST_FOR_A_ROW = 3
 def same_sizes(series: Series) -> Iterator[Finding]:
     absent = defaultdict(list)
     for coupling in series.couplings:
-        if tables := _absent_from(series, coupling):
-            absent[", ".join(tables)].append(coupling)
+        if lacking := _absent_from(series, coupling):
+            absent[", ".join(lacking)].append(coupling)
     for tables, couplings in absent.items():
         if len(couplings) > _MOST_FOR_A_ROW:
             sizes = ", ".join(c.size for c in couplings)

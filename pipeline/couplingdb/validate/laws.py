@@ -62,7 +62,7 @@ def _own_constant(relation: Relation, logs: Array, tolerance: Array) -> float:
 
 def _two_digits(column: Column) -> Array:
     observed = (coupling.observed.get(column.name) for coupling in column.couplings)
-    steps = np.array([trailing_zeros(observation, digits=2) for observation in observed])
+    steps: Array = np.array([trailing_zeros(observation, digits=2) for observation in observed])
     return steps / 2 * (not column.name.endswith("_mm"))
 
 

@@ -49,7 +49,7 @@ def steady(
     strays = np.abs(actual - usual)
     scatter = float(quantile(strays, 0.8))
     # One cell may be the misprint. If no other strays beyond its rounding, none is meant to.
-    rows = np.flatnonzero(strays > rounding)
+    rows = np.flatnonzero(strays > rounding).tolist()
     beyond = [{cell for operand in operands for cell in operand.cells[row]} for row in rows]
     exact = scatter < _STILL and (not beyond or bool(set.intersection(*beyond)))
     free = (SCATTERS * scatter + _FREEDOM) * np.where(at_end, AT_THE_ENDS, 1)
