@@ -111,7 +111,7 @@ def _symptoms(series: Series, others: list[Series]) -> Iterator[_Symptom]:
     alike = {name: values[name] for name in _ALIKE_IN_SISTERS if name in values}
     for sister in others:
         ratios = _sister_ratios(series, sister, alike)
-        if any(abs(ratios.get(name, 1.0)) < 1e-9 for name in GROWTH):
+        if any(abs(ratios[name]) < 1e-9 for name in GROWTH if name in ratios):
             # The limits above are tight on the high side, so it is the lower one that is wrong.
             for name in (name for name, ratio in ratios.items() if ratio < -_UNLIKE):
                 times = number(float(np.exp(-ratios[name])))
