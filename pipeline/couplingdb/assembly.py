@@ -51,15 +51,14 @@ def assemble(
     previous: Workspace | None = None,
     evaluated: dict[tuple[str, str], Evaluated] | None = None,
 ) -> None:
-    """Writes curated/ data into `staged`, errors or not. Editions that are already `evaluated`, or
+    """Writes the database into `staged`, errors or not. Editions that are already `evaluated`, or
     unchanged since `previous` was published, are not read again."""
     fingerprints = [edition.fingerprint() for edition in editions]
     kept = [(e.catalog, e.name) for e in reuse.unchanged(previous, editions)] if previous else []
     to_read = [edition for edition in editions if (edition.catalog, edition.name) not in set(kept)]
     staged.curated.mkdir()
     try:
-        writer = DatabaseWriter(staged.database)
-        with writer.connection:
+        with DatabaseWriter(staged.database, install) as writer:
             if previous and kept:
                 writer.copy(previous.database, kept)
             for done, edition in enumerate(to_read):
@@ -69,9 +68,6 @@ def assemble(
                 writer.add(ready.rows if ready else _stored_rows(edition, progress))
             writer.add({"editions": _edition_table(editions)})
             writer.finish()
-            install(writer.connection)
-            writer.export(staged.curated)
-            writer.seal()
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise InputError(
             f"the database could not be written; nothing was changed: {error}"

@@ -3,6 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from couplingdb.store import editions as stored
 from couplingdb.store.database import Database, Row
 from couplingdb.store.diff import diff_editions
 from couplingdb.store.editions import Edition, Sidecar
+from couplingdb.store.export import export_tables
 from couplingdb.store.transaction import commit, recover, transaction
 from couplingdb.store.workspace import (
     RECIPE,
@@ -190,11 +192,13 @@ def _publish(
 ) -> Published:
     """Commits what is staged; or, if an error stands, keeps only its report, as `refusal`."""
     documents = {(edition.catalog, edition.name): edition.document for edition in editions}
-    with Database(staged.database) as database:
+    with Database(staged.database) as database, ThreadPoolExecutor(1) as thread:
+        exported = thread.submit(export_tables, staged.database)
         errors = database.sql("FROM finding_history WHERE severity = 'error'")
         findings = database.sql("FROM findings")
         [count] = database.sql("SELECT count(*) AS n FROM couplings")
         written = write_report(database, documents, staged.curated / REPORT)
+        exported.result()
     if errors:
         refusal.parent.mkdir(exist_ok=True)
         for path in written:

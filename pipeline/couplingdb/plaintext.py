@@ -6,13 +6,14 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import TextIO
 
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_FORMULA = re.compile(r"\s*[=+@]|\s*-.|[\t\r]", re.S)
+# DuckDB applies these too, so they keep to the syntax that both engines share.
+CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f" "\u202a-\u202e\u2066-\u2069]")
+FORMULA = re.compile(r"(?s)^(?:\s*[=+@]|\s*-.|[\t\r])")
 
 
 def printable(text: str) -> str:
     """With escape sequences and direction overrides made harmless."""
-    return _CONTROL.sub("\ufffd", text)
+    return CONTROL.sub("\ufffd", text)
 
 
 def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
@@ -33,7 +34,7 @@ def _csv_cell(value: object) -> object:
 
 @lru_cache(maxsize=10_000)  # the same few texts fill most of a long table
 def _csv_text(text: str) -> str:
-    return printable("'" + text if _FORMULA.match(text) else text)
+    return printable("'" + text if FORMULA.match(text) else text)
 
 
 def figure(value: float, digits: int = 6) -> str:

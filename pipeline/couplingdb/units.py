@@ -84,6 +84,7 @@ class Unit:
         return self.readings.get(fixed)
 
 
+@cache
 def fixed_unit(name: str) -> str | None:
     """The unit that a value's name ends in, as `mm` for `bore_max_mm`."""
     return next((unit for suffix, unit in FIXED_UNITS.items() if name.endswith(suffix)), None)

@@ -3,6 +3,8 @@
 Each command imports its machinery when it runs, so that the others start quickly.
 """
 
+import atexit
+import gc
 import logging
 import sys
 
@@ -55,6 +57,10 @@ def _options(
 
 
 def main() -> None:
+    # Imports and tables make many objects and few cycles, so the collector's usual pace, and its
+    # last pass at exit, cost a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     messages = logging.getLogger("couplingdb")

@@ -1,6 +1,5 @@
 """What `select --duties` and `diff --duties` print."""
 
-import gc
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +22,7 @@ from couplingdb.store.database import Database, Row
 
 def for_list(database: Database, path: Path, defaults: dict[str, Any], view: View) -> bool:
     """Whether every row could be used."""
-    gc.disable()  # a long list makes millions of objects and no cycles
-    try:
-        return _for_list(database, read_duties(database, path, defaults), view)
-    finally:
-        gc.enable()
-
-
-def _for_list(database: Database, listed: DutyList, view: View) -> bool:
+    listed = read_duties(database, path, defaults)
     found = list(queries.numbered_candidates(database, listed.duties, not view.all_sizes))
     rows = [{"tag": listed.duties[number].tag} | row for number, row in found]
     if view.format is not Format.table:

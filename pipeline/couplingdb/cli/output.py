@@ -5,6 +5,7 @@ import math
 import shutil
 import sys
 import textwrap
+import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -130,27 +131,30 @@ def _cell_text(value: object) -> str:
 @contextmanager
 def progress() -> Iterator[Progress]:
     """A bar on a terminal; elsewhere a line every few seconds."""
-    import time
-
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
     from rich import progress as bars
     from rich.console import Console
 
-    console = Console(stderr=True)
-    label = bars.TextColumn("{task.description}", markup=False)
-    columns = label, bars.BarColumn(), bars.MofNCompleteColumn()
-    last_line = time.monotonic()
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn()
     with bars.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
+        *columns, bars.MofNCompleteColumn(), console=Console(stderr=True), transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:  # fmt: skip
         task = bar.add_task("", visible=False)
+        yield lambda doing, done, total: bar.update(
+            task, description=printable(doing), completed=done, total=total, visible=True
+        )
 
-        def update(doing: str, done: int, total: int) -> None:
-            nonlocal last_line
-            bar.update(
-                task, description=printable(doing), completed=done, total=total, visible=True
-            )
-            if not console.is_terminal and time.monotonic() - last_line > 2:
-                last_line = time.monotonic()
-                say(f"{doing}: {done} of {total}")
 
-        yield update
+def _progress_lines() -> Progress:
+    last_line = time.monotonic()
+
+    def update(doing: str, done: int, total: int) -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line > 2:
+            last_line = time.monotonic()
+            say(f"{doing}: {done} of {total}")
+
+    return update

@@ -1,8 +1,8 @@
 """Turn the cells of one located table into observations."""
 
-import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Any
 
 from couplingdb.extract.columns import Binding, Layout, bind_columns
 from couplingdb.extract.doubts import doubtful_headers, doubtful_sizes
@@ -16,6 +16,7 @@ from couplingdb.read.model import Cell
 from couplingdb.units import fixed_unit
 
 Problem = tuple[Severity, str, str]
+_NO_BRACKETS = str.maketrans("", "", "[]()")
 PICKS: dict[str, Callable[[list[float]], float]] = {
     "min": min,
     "max": max,
@@ -51,11 +52,9 @@ def read_table(grid: Grid, spec: TableSpec, recipe: Recipe) -> TableReading:
             )
             continue
         reading.findings += doubtful_sizes(grid, sizes)
-        for name, size, size_cell in sizes:
-            reading.sizes.append((name, size, grid.source(size_cell)))
-            for binding in layout.bindings:
-                if binding.series in (None, name):
-                    _observe(reading, grid, row, binding, Observation(name, size, None), recipe)
+        reading.sizes += [(name, size, grid.source(cell)) for name, size, cell in sizes]
+        for binding in layout.bindings:
+            _observe(reading, grid, row, binding, sizes, recipe)
         if row.shifted_at is not None:
             reading.findings.append(_shift_finding(grid, row, row.shifted_at, *sizes[0][:2]))
     reading.findings += _merge_findings(grid, rows, layout)
@@ -74,31 +73,35 @@ def _size_problem(sizes: list[Size], recipe: Recipe) -> str | None:
 
 
 def _observe(
-    reading: TableReading, grid: Grid, row: Row, binding: Binding, of: Observation, recipe: Recipe
+    reading: TableReading, grid: Grid, row: Row, binding: Binding, sizes: list[Size], recipe: Recipe
 ) -> None:
+    """One cell, as an observation of each coupling that it describes."""
     cell = row.cells[binding.col]
     if not cell.text and not binding.name:
         return
-    observation = replace(
-        of,
-        column=binding.name,
-        source=grid.source(cell),
-        header=grid.heading(binding.col),
-        text=cell.text,
-        status="repaired" if binding.col in row.notes else "read",
-        note=row.notes.get(binding.col),
-        confidence=cell.confidence,
-    )
     outcome = _number(cell, binding, recipe.numbers)
-    if isinstance(outcome, Number):
-        observation = _converted(observation, outcome, binding)
-    elif outcome and (binding.numeric or "\ufffd" in cell.text):
-        severity, check, message = outcome
-        finding = finding_at(
-            observation, severity, check, f"{message} under `{observation.header}`"
+    fields = _converted(outcome, binding) if isinstance(outcome, Number) else {}
+    source, header = grid.source(cell), grid.heading(binding.col)
+    for series, size, _ in sizes:
+        if binding.series not in (None, series):
+            continue
+        observation = Observation(
+            series,
+            size,
+            binding.name,
+            source,
+            header,
+            cell.text,
+            status="repaired" if binding.col in row.notes else "read",
+            note=row.notes.get(binding.col),
+            confidence=cell.confidence,
+            **fields,
         )
-        reading.findings.append(finding)
-    reading.observations.append(observation)
+        reading.observations.append(observation)
+        if isinstance(outcome, tuple) and (binding.numeric or "\ufffd" in cell.text):
+            severity, check, message = outcome
+            message += f" under `{header}`"
+            reading.findings.append(finding_at(observation, severity, check, message))
 
 
 def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Problem | None:
@@ -130,19 +133,19 @@ def _number(cell: Cell, binding: Binding, convention: Numbers) -> Number | Probl
     return number
 
 
-def _converted(observation: Observation, number: Number, binding: Binding) -> Observation:
+def _converted(number: Number, binding: Binding) -> dict[str, Any]:
+    """The fields of an observation that hold its number."""
     unit = number.unit or binding.unit
     if not unit:
-        return replace(observation, number=number.value)
+        return {"number": number.value}
     fixed = fixed_unit(binding.name or "") or unit.fixed
-    return replace(
-        observation,
-        number=number.value,
-        unit=re.sub(r"[][()]", "", unit.printed).strip(),
-        value=tidy(number.value * unit.readings[fixed]),
-        value_unit=fixed,
-        resolution=tidy(number.resolution * unit.readings[fixed]),
-    )
+    return {
+        "number": number.value,
+        "unit": unit.printed.translate(_NO_BRACKETS).strip(),
+        "value": tidy(number.value * unit.readings[fixed]),
+        "value_unit": fixed,
+        "resolution": tidy(number.resolution * unit.readings[fixed]),
+    }
 
 
 def tidy(value: float) -> float:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -86,10 +86,14 @@ def caption_unit(caption: str) -> Unit | None:
 def says(reading: Reading, wanted: str, exact_case: bool = False) -> bool:
     """Whether `Group > Leaf` describes a header. The leaf must be the whole of the header's last
     cell or cells, with `*` for any text; a group need only be part of the cells above."""
-    key = squash if exact_case else fold
+    return _says(reading.labels, wanted, squash if exact_case else fold)
+
+
+@lru_cache(maxsize=50_000)
+def _says(printed: tuple[str, ...], wanted: str, key: Callable[[str], str]) -> bool:
     *groups, leaf = wanted.split(" > ")
     pattern = "*".join(map(key, leaf.split("*")))
-    labels = [key(label) for label in reading.labels]
+    labels = [key(label) for label in printed]
     return any(
         fnmatchcase("".join(labels[start:]), pattern)
         and all(key(group) in "".join(labels[:start]) for group in groups)

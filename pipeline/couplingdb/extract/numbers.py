@@ -69,6 +69,8 @@ def parse_cell(text: str, convention: Numbers, inches: bool = False) -> list[Num
 
 
 def _normalised(text: str) -> str:
+    if not text.strip("0123456789.,"):  # nearly every cell
+        return text
     while mark := _FOOTNOTE.search(text):
         if mark.start() and text[mark.start() - 1] in "m⁻":
             break

@@ -66,8 +66,13 @@ def _unshifted(
         blanks = [replace(cell, text="", number=None) for cell in cells[end:stop]]
         return cells[:at] + blanks + cells[at:end] + cells[stop:]
 
+    places = [at for at in range(max(layout.size_cols) + 1, end) if cells[at].row_span == 1]
+    if not places:
+        return Row(cells, {})
+    magnitudes = {cell.text: _magnitude(cell, numbers) for row in (cells, *above) for cell in row}
+
     def misfit(cell: Cell, neighbour: Cell, col: int) -> float:
-        here, there = _magnitude(cell, numbers), _magnitude(neighbour, numbers)
+        here, there = magnitudes.get(cell.text), magnitudes[neighbour.text]
         if here and there:
             return abs(math.log(here / there))
         return _MISMATCH if here or (there and col not in merged) else 0
@@ -75,9 +80,8 @@ def _unshifted(
     def distance(row: list[Cell]) -> float:
         return sum(min(misfit(row[col], other[col], col) for other in above) for col in measured)
 
-    places = [at for at in range(max(layout.size_cols) + 1, end) if cells[at].row_span == 1]
-    best = min(places, key=lambda at: distance(moved(at)), default=None)
-    if best is None or distance(moved(best)) > distance(cells) - _CLEARLY_BETTER:
+    best = min(places, key=lambda at: distance(moved(at)))
+    if distance(moved(best)) > distance(cells) - _CLEARLY_BETTER:
         return Row(cells, {})
     if not merged.issuperset(range(best, best + lost)):
         # A gap inside a row is more often a figure that is not published.

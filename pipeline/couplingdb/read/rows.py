@@ -112,12 +112,14 @@ def _table(block: _Block) -> Table:
     filled = sorted({cell.col for row in block.rows for cell in row if cell.text})
     cols = {col: number for number, col in enumerate(filled)}
     cells = [
-        replace(
-            cell,
-            row=rows[cell.row],
-            col=cols[cell.col],
-            row_span=sum(row in rows for row in range(cell.row, cell.row + cell.row_span)),
-            col_span=sum(col in cols for col in range(cell.col, cell.col + cell.col_span)),
+        Cell(
+            rows[cell.row],
+            cols[cell.col],
+            cell.text,
+            cell.location,
+            len(rows.keys() & range(cell.row, cell.row + cell.row_span)),
+            len(cols.keys() & range(cell.col, cell.col + cell.col_span)),
+            number=cell.number,
         )
         for row in block.rows
         for cell in row

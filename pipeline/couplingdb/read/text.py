@@ -30,7 +30,8 @@ def read_text(path: Path) -> Document:
     tables = [*split_tables(rows), *(html.tables if html else ())]
     taken = {cell.location.line for table in tables for cell in table.cells}
     rest = ["" if number in taken else line for number, line in enumerate(lines, 1)]
-    if sum("  " in line.strip() for line in rest) > 2:
+    # The finder is slow to load. Converters also leave double spaces around LaTeX.
+    if sum("  " in line.strip() and line.count("$") < 2 for line in rest) > 2:
         from couplingdb.read.aligned import find_aligned_tables
 
         tables += find_aligned_tables(rest)

@@ -97,7 +97,7 @@ def _place(source: Source | None) -> Row:
     where = source.location
     edges = ("box_left", "box_top", "box_right", "box_bottom")
     return {
-        "caption": source.caption,
+        "caption": source.caption and source.caption.replace("\n", " / "),
         "location": str(where) or None,
         "page": where.page,
         "line": where.line,

@@ -1,13 +1,14 @@
-"""Write the database file, and its tables as CSV and Parquet."""
+"""Write the database file."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Self
 
 import duckdb
 import pandas as pd
 
-from couplingdb.plaintext import write_csv
 from couplingdb.schema import TableSchema, tables
 from couplingdb.store.database import OFFLINE, Row, literal
 from couplingdb.store.rows import Tables
@@ -15,24 +16,36 @@ from couplingdb.store.rows import Tables
 _SQL_TYPES = {"text": "VARCHAR", "number": "DOUBLE", "integer": "INTEGER", "boolean": "BOOLEAN"}
 _PANDAS_TYPES = {"text": "object", "number": "float64", "integer": "Int64", "boolean": "boolean"}
 _BATCH_ROWS = 20_000
-# As large again as the committed CSV files, and of no use in a git diff.
-_NO_CSV = {"observation_history"}
+
+# Adds to the empty tables whatever does not come from an edition.
+Install = Callable[[duckdb.DuckDBPyConnection], None]
 
 
 class DatabaseWriter:
     """Collects editions in any order, and writes them by catalog and recorded position."""
 
-    def __init__(self, path: Path) -> None:
-        self.connection = duckdb.connect(config=OFFLINE | {"temp_directory": f"{path}.spill"})
+    def __init__(self, path: Path, install: Install) -> None:
+        self._connection = duckdb.connect(config=OFFLINE | {"temp_directory": f"{path}.spill"})
         # The newer file formats cannot be opened by 1.x clients.
-        self.connection.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.0.0')")
+        self._connection.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.0.0')")
         self._pending: Tables = defaultdict(list)
         twins = {table.history for table in tables().values()}
         self._by_edition = [
             table for name, table in tables().items() if _has_editions(table) and name not in twins
         ]
-        for table in self._by_edition:
-            self.connection.execute(f"CREATE TABLE memory.{table.name} ({_columns(table)})")
+        self._connection.execute(
+            ";".join(f"CREATE TABLE memory.{t.name} ({_columns(t)})" for t in self._by_edition)
+        )
+        # DuckDB works without the interpreter, so this runs while the documents are being read.
+        self._thread = ThreadPoolExecutor(1)
+        self._prepared = self._thread.submit(_prepare, self._connection.cursor(), install)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._thread.shutdown()
+        self._connection.close()
 
     def add(self, rows: Tables) -> None:
         for name, table in rows.items():
@@ -42,30 +55,21 @@ class DatabaseWriter:
 
     def copy(self, database: Path, editions: list[tuple[str, str]]) -> None:
         """Takes editions over from a database that was published before."""
-        self.connection.execute(f"ATTACH {literal(database)} AS previous (READ_ONLY)")
-        self.connection.register("kept", pd.DataFrame(editions, columns=["catalog", "edition"]))
+        self._connection.execute(f"ATTACH {literal(database)} AS previous (READ_ONLY)")
+        self._connection.register("kept", pd.DataFrame(editions, columns=["catalog", "edition"]))
         for table in self._by_edition:
             if table.name != "editions":
-                self.connection.execute(
+                self._connection.execute(
                     f"INSERT INTO memory.{table.name} SELECT old.* "
                     f"FROM previous.{table.history or table.name} old "
                     "SEMI JOIN kept USING (catalog, edition) ORDER BY old.rowid"
                 )
-        self.connection.execute("DETACH previous")
+        self._connection.execute("DETACH previous")
 
     def finish(self) -> None:
-        """Creates the published tables, and leaves them as the connection's default."""
         self._flush()
+        self._prepared.result()
         statements = ["USE published", "BEGIN"]
-        for table in tables().values():
-            statements += [
-                f"CREATE TABLE {table.name} ({_columns(table)})",
-                f"COMMENT ON TABLE {table.name} IS {literal(table.meaning)}",
-                *(
-                    f'COMMENT ON COLUMN {table.name}."{name}" IS {literal(column.comment)}'
-                    for name, column in table.columns.items()
-                ),
-            ]
         for table in self._by_edition:
             targets = {table.name: "e.is_current", table.history or table.name: "true"}
             statements += [
@@ -74,31 +78,32 @@ class DatabaseWriter:
                 "ORDER BY e.catalog, e.position, t.rowid"
                 for target, wanted in targets.items()
             ]
-        self.connection.execute(";".join([*statements, "COMMIT"]))
-
-    def export(self, folder: Path) -> None:
-        for name, table in tables().items():
-            parquet = literal(folder / f"{name}.parquet")
-            self.connection.execute(f"COPY {name} TO {parquet} (FORMAT parquet)")
-            if name not in _NO_CSV:
-                with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-                    write_csv(file, list(table.columns), self._rows(name))
-
-    def seal(self) -> None:
-        """Closing alone would hide a failure to write, and leave a log file beside the database."""
-        self.connection.execute("CHECKPOINT published; USE memory; DETACH published")
-
-    def _rows(self, table: str) -> Iterator[tuple[object, ...]]:
-        result = self.connection.execute(f"FROM {table}")
-        while batch := result.fetchmany(_BATCH_ROWS):
-            yield from batch
+        self._connection.execute(";".join([*statements, "COMMIT"]))
+        # Closing alone would hide a failure to write, and leave a log file beside the database.
+        self._connection.execute("CHECKPOINT published; USE memory; DETACH published")
 
     def _flush(self) -> None:
         for name, rows in self._pending.items():
             if rows:
-                self.connection.register("batch", _frame(tables()[name], rows))
-                self.connection.execute(f"INSERT INTO memory.{name} FROM batch")
+                self._connection.register("batch", _frame(tables()[name], rows))
+                self._connection.execute(f"INSERT INTO memory.{name} FROM batch")
         self._pending.clear()
+
+
+def _prepare(connection: duckdb.DuckDBPyConnection, install: Install) -> None:
+    statements = ["USE published", "BEGIN"]
+    for table in tables().values():
+        statements += [
+            f"CREATE TABLE {table.name} ({_columns(table)})",
+            f"COMMENT ON TABLE {table.name} IS {literal(table.meaning)}",
+            *(
+                f'COMMENT ON COLUMN {table.name}."{name}" IS {literal(column.comment)}'
+                for name, column in table.columns.items()
+            ),
+        ]
+    with connection:
+        connection.execute(";".join([*statements, "COMMIT"]))
+        install(connection)
 
 
 def _has_editions(table: TableSchema) -> bool:
