@@ -54,8 +54,8 @@ def repair_rows(grid: Grid, layout: Layout, numbers: Numbers) -> list[Row]:
 def _unshifted(
     cells: list[Cell], above: list[list[Cell]], layout: Layout, merged: set[int], numbers: Numbers
 ) -> Row:
-    """A row with a gap at or near its end may have lost the place of a merged cell. It is moved back only at a
-    column known to be merged; a better fit at any other is left for the curator to judge."""
+    """A row with a gap at or near its end may have lost the place of a merged cell. It is moved
+    back only at a column known to be merged; a better fit at any other is for the curator."""
     gaps = [col for col, cell in enumerate(cells) if not cell.text and col not in merged]
     stop = max(gaps, default=-1) + 1 if cells[-1].text else len(cells)
     end = max((col for col, cell in enumerate(cells[:stop]) if cell.text), default=0) + 1
