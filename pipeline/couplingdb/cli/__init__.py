@@ -59,7 +59,7 @@ def _options(
 def main() -> None:
     # Imports and tables make many objects and few cycles, so the collector's usual pace, and its
     # last pass at exit, cost a fifth of a short command.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]

@@ -28,6 +28,8 @@ class DatabaseWriter:
         self._connection = duckdb.connect(config=OFFLINE | {"temp_directory": f"{path}.spill"})
         # The newer file formats cannot be opened by 1.x clients.
         self._connection.execute(f"ATTACH {literal(path)} AS published (STORAGE_VERSION 'v1.0.0')")
+        # Our text repeats, so dictionaries do as well, and trying FSST only costs time.
+        self._connection.execute("SET disabled_compression_methods = 'fsst'")
         self._pending: Tables = defaultdict(list)
         twins = {table.history for table in tables().values()}
         self._by_edition = [
