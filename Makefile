@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 OLD_DUCKDB := .venv/duckdb-1.1
 
-.PHONY: all build audit example test lint docs benchmarks clean
+.PHONY: all build audit example test lint docs clean
 .NOTPARALLEL:
 
 all: build audit example

@@ -31,8 +31,13 @@ def workspace_with(editions: int, folder: Path) -> Path:
 
 def main(folder: Path) -> None:
     workspace = workspace_with(4, folder / "4")
-    baseline = measure([sys.executable, "-c", "import pandera.pandas"], 7)
-    build = measure([*COUPLINGDB, "build", "--workspace", workspace], 7)
+    commands = (
+        [sys.executable, "-c", "import pandera.pandas"],
+        [*COUPLINGDB, "build", "--workspace", workspace],
+    )
+    # In turns and best of several, so that a busy moment slows neither alone.
+    rounds = [list(map(measure, commands)) for _ in range(9)]
+    baseline, build = (min(costs, key=lambda c: c.seconds) for costs in zip(*rounds, strict=True))
     print(
         f"import pandera.pandas {baseline.seconds:.2f} s; build {build.seconds:.2f} s "
         f"({build.seconds / baseline.seconds:.2f} times), {build.megabytes:.0f} MB"

@@ -38,7 +38,11 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if nee
     """Make a workspace that holds the bundled catalogs."""
     from couplingdb.curation import init_workspace
 
-    say(wrap(f"Made the workspace {init_workspace(folder)}. Run `couplingdb build` in it."))
+    say(
+        wrap(
+            f"{init_workspace(folder).resolve()} is now a workspace. Run `couplingdb build` in it."
+        )
+    )
 
 
 def build(format: FormatOption = Format.table, workspace: WorkspaceOption = None) -> None:

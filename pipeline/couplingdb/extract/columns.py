@@ -75,7 +75,7 @@ def bind_columns(grid: Grid, spec: TableSpec, series: list[str]) -> Layout:
         text = f"no column for {name}: the recipe knows `{wanted}`; the nearest header "
         report("error", "column_missing", f"{text}is `{grid.heading(nearest)}`", nearest, name)
     for col in unknown:
-        text = f"nothing maps the column `{grid.heading(col)}`; it is kept in observations only"
+        text = f"nothing maps the column `{grid.heading(col)}`. Map it, or list it under `keep`."
         report("warning", "unmapped_column", text, col, None)
     bound = {*size_cols, variant_col, *(binding.col for binding in bindings)}
     bindings += [

@@ -139,7 +139,8 @@ def _unmapped(grid: Grid, recipe: Recipe) -> list[Finding]:
         Finding(
             "warning" if concerns_us else "info",
             "unmapped_table",
-            f"nothing maps the table with {_described(grid)}; its values are not in the database",
+            f"nothing maps the table with {_described(grid)}. "
+            "Add it to the recipe, or its caption to `ignore_tables`.",
             printed=grid.caption.split("\n")[-1] or grid.heading(0),
             source=grid.source(grid.header[0][0]),
         )
@@ -153,11 +154,10 @@ def _described(grid: Grid) -> str:
 
 
 def _wrong_document(recipe: Recipe, document: Document) -> str:
-    found = f"none of its {len(document.tables)} tables is" if document.tables else "no table was"
-    where = "one that the recipe describes" if document.tables else "found"
     return " ".join(
         [
-            f"{document.name}: {found} {where}. Is this {recipe.vendor}'s {recipe.title}?",
+            f"{document.name}: it has none of the tables that the recipe describes.",
+            f"Is this {recipe.vendor}'s {recipe.title}?",
             *document.warnings[:3],
             "`couplingdb tables` shows what was read.",
         ]

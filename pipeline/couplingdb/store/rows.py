@@ -75,8 +75,8 @@ def _warnings(coupling: Coupling, warnings: list[Finding]) -> str:
         if f.check != "figure"
     ]
     if unconfirmed:
-        messages.append(f"not confirmed by this edition's text: {', '.join(unconfirmed)}")
-    return "; ".join(message.removesuffix(".") for message in messages)
+        messages.append(f"Not confirmed by this edition's text: {', '.join(unconfirmed)}")
+    return " ".join(message.removesuffix(".") + "." for message in messages)
 
 
 def _observation(observation: Observation, validation: Validation) -> Row:
