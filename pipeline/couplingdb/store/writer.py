@@ -58,7 +58,8 @@ class DatabaseWriter:
     def copy(self, database: Path, editions: list[tuple[str, str]]) -> None:
         """Takes editions over from a database that was published before."""
         self._connection.execute(f"ATTACH {literal(database)} AS previous (READ_ONLY)")
-        self._connection.register("kept", pd.DataFrame(editions, columns=["catalog", "edition"]))
+        kept = pd.DataFrame(editions, columns=["catalog", "edition"], dtype=object)
+        self._connection.register("kept", kept)
         for table in self._by_edition:
             if table.name != "editions":
                 self._connection.execute(
