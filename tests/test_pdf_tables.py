@@ -231,3 +231,86 @@ def are_in(values, lane, thousands):
     text = " ".join(lane).replace(".", "" if thousands else ".").replace(",", ".")
     numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", text)]
     return all(pytest.approx(value, rel=1e-3) in numbers for value in values)
+
+
+def read_back(path, header, body, style):
+    with printed(path) as page:
+        page.table(40, 60, header, body, style)
+    (table,) = read_document(path).tables
+    return texts(table)
+
+
+@pytest.mark.parametrize("style", STYLES)
+@pytest.mark.parametrize(
+    "body",
+    [
+        [[f"{n}0", f"{n},450 ({n}64)", f"{n}.13 ({n}4)", f"{n}500"] for n in (2, 3, 4)],
+        [[f"{n}0", f"{n},450\n({n}64)", f"{n}.13\n({n}4)", f"{n}500"] for n in (2, 3, 4)],
+        [[f"MC-{n}0", f"{n}.5 Nm", f"{n}4 mm", f"{n}000 rpm"] for n in (2, 3, 4)],
+        [[f"SX-\n0{n}0", f"{n}50", f"{n}4", f"{n}500"] for n in (2, 3, 4)],
+    ],
+    ids=["twin units", "stacked twins", "units in cells", "wrapped sizes"],
+)
+def test_cells_of_several_words_stay_whole(path, style, body):
+    header = [["Size", "Torque", "Bore", "Speed"]]
+    assert read_back(path, header, body, style) == header + body
+
+
+@pytest.mark.parametrize("style", ["grid", "rules", "open", "none"])
+def test_merged_cells_between_two_sub_rows_hold_for_both(path, style):
+    body, expected = [], []
+    for n in (2, 3, 4):
+        size, speed, bore = f"{n}20", f"{n}500", f"{n}5"
+        body += [[(size, 2, 1), "6", f"{n}100", (speed, 2, 1), (bore, 2, 1)]]
+        body += [[None, "8", f"{n}900", None, None]]
+        expected += [[size, "6", f"{n}100", speed, bore], [size, "8", f"{n}900", speed, bore]]
+    header = [["Size", "Bolts", "Torque", "Speed", "Bore"]]
+    assert read_back(path, header, body, style) == header + expected
+
+
+@pytest.mark.parametrize("style", ["grid", "rules"])
+def test_sizes_over_pairs_of_variants(path, style):
+    def wide(label, *cells):
+        return [label, *(part for cell in cells for part in ((cell, 1, 2), None))]
+
+    header = [wide("Model", "200", "600", "900"), ["Insert", *"ABABAB"]]
+    body = [
+        ["Rated torque", "17", "21", "60", "75", "160", "200"],
+        ["Peak torque", "34", "42", "120", "150", "320", "400"],
+        wide("Bore", "18 - 25", "120 - 132", "190 - 236"),
+        wide("Inertia", "0.0160", "0.05000", "0.13000"),
+        wide("Speed", "12,500", "11,000", "10,000"),
+    ]
+    rows = read_back(path, header, body, style)
+    assert list(dict.fromkeys(filter(None, rows[0]))) == ["Model", "200", "600", "900"]
+    assert rows[1:4] == [header[1], *body[:2]]
+    assert rows[4][1::2] == rows[4][2::2] == ["18 - 25", "120 - 132", "190 - 236"]
+
+
+def test_a_sparse_first_row_stays_with_its_ruled_header(path):
+    rows = [["Size", "Hub", "Torque", "Speed", "Bore"]]
+    for n in (2, 3, 4):
+        rows += [["", "1", "", "", f"{n}0"], [f"{n}8", "2", f"{n}40", "900", f"{n}5"]]
+    with printed(path) as page:
+        for x in range(40, 300, 50):
+            page.line(x, 48, x, 76)
+        for y in (48, 76):
+            page.line(40, y, 290, y)
+        page.text(145, 58, "Rated")
+        for row, cells in enumerate(rows):
+            for col, text in enumerate(cells):
+                page.text(45 + 50 * col, 70 + 16 * row, text)
+    (table,) = read_document(path).tables
+    assert texts(table)[-6:] == rows[1:]
+    assert table.grid[0][0].text == "Size"
+
+
+def test_speeds_under_a_group_header_need_no_rule(path):
+    header = [
+        ["Size", ("Power rating kW at rpm", 1, 3), None, None, "Max. bore"],
+        ["", "100", "1500", "3000", "mm"],
+    ]
+    body = [[f"PB {n}0", f"0.{n}3", f"{n}4.95", f"{n}9.90", f"{n}2"] for n in (2, 3, 4)]
+    rows = read_back(path, header, body, "none")
+    assert rows[0][1:4] == ["Power rating kW at rpm"] * 3
+    assert rows[-3:] == body

@@ -14,8 +14,7 @@ from couplingdb.read.layout.text import Line, is_figure, is_value, join, phrases
 
 def body_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[Block]:
     """The body's cells, with rows counted from 0."""
-    rows = _rows(lines, columns, rules)
-    levels = [_main_line(row).y for row in rows]
+    rows, levels = _levelled(_rows(lines, columns, rules), columns)
     by_column: dict[int, list[Block]] = defaultdict(list)
     for index, row in enumerate(rows):
         for block in _row_blocks(row, columns):
@@ -40,8 +39,24 @@ def body_blocks(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[B
     return blocks
 
 
-def _main_line(row: Sequence[Line]) -> Line:
-    return max(row, key=len)
+def _levelled(rows: list[list[Line]], columns: Columns) -> tuple[list[list[Line]], list[float]]:
+    """The rows and their heights. A line of merged cells between two sub-rows is not one."""
+    levels = [max(row, key=len).y for row in rows]
+    filled = [{columns.at(p.x) for p in phrases_of(row)} for row in rows]
+    for at in reversed(range(1, len(rows) - 1)):
+        beside = [
+            abs(levels[a] - levels[a + 1]) for a in (at - 2, at + 1) if 0 <= a < len(rows) - 1
+        ]
+        squeezed = levels[at + 1] - levels[at - 1] < 1.3 * max(beside, default=0)
+        if squeezed and filled[at - 1] == filled[at + 1] and not filled[at] & filled[at + 1]:
+            rows[at - 1] += rows.pop(at)
+            del levels[at], filled[at]
+    for at in reversed(range(1, len(rows))):
+        # Nor are the same values in other units, in brackets.
+        if 0 not in filled[at] and all(p.text[0] == "(" for p in phrases_of(rows[at])):
+            rows[at - 1] += rows.pop(at)
+            del levels[at]
+    return rows, levels
 
 
 def _rows(lines: Sequence[Line], columns: Columns, rules: Rules) -> list[list[Line]]:
@@ -100,8 +115,8 @@ def _split_band(
         place = bisect_left(anchors, index)
         near = anchors[max(place - 1, 0) : place + 1]
         room = 0.85 * pitch
-        if line.is_record and len(line) > 2:
-            room = min(room, 1.1 * line.size)
+        if line.is_record:
+            room = min(room, (1.1 if len(line) > 2 else 1.5) * line.size)
         if all(abs(band[other].y - line.y) >= room for other in near):
             anchors.insert(place, index)
 
@@ -146,7 +161,8 @@ def _split_values(phrase: Word, columns: Columns) -> Iterator[Word]:
     apart = all(len(set(columns.span(part))) == 1 for part in phrase.parts)
     if first < last and phrase.parts and apart and is_value(phrase.parts[-1].text):
         groups = [list(parts) for _, parts in groupby(phrase.parts, lambda p: columns.at(p.x))]
-        if all(is_value(part.text) for group in groups[1:] for part in group):
+        in_range = any(len(g) > 1 and {g[0].text, g[-1].text} & set("-–—÷") for g in groups)
+        if not in_range and all(is_value(part.text) for group in groups[1:] for part in group):
             yield from map(join, groups)
             return
     yield phrase

@@ -9,7 +9,7 @@ from couplingdb.read.layout.extents import Extent, extent_of, text_extents, touc
 from couplingdb.read.layout.labels import label_stacks, with_labels
 from couplingdb.read.layout.page import Word
 from couplingdb.read.layout.rules import Rules, between, crossing
-from couplingdb.read.layout.text import Line, is_value, phrases_of
+from couplingdb.read.layout.text import Line, is_figure, is_value, phrases_of
 
 
 @dataclass(frozen=True)
@@ -132,12 +132,23 @@ def _without_false_gutters(
             wide = right[0] - left[1] > 2 * rows[0].size
             is_gutter = in_body > bridged or headed or (wide and not bridged and not heads)
             is_gutter = is_gutter or _has_own_header(left, right, heads)
+            is_gutter = is_gutter or (in_body > 0 and _parts_figures(left, right, rows))
             is_gutter = is_gutter or (not bridged and _is_beside_full(left, right, rows))
         if is_gutter:
             kept.append(right)
         else:
             kept[-1] = (left[0], right[1])
     return kept
+
+
+def _parts_figures(left: Extent, right: Extent, rows: Sequence[Line]) -> bool:
+    """Figures this far apart are never one cell, however many merged cells bridge their gutter."""
+    return any(
+        b.left - a.right > a.size and is_figure(a.text) and is_figure(b.text)
+        for line in rows
+        for a, b in pairwise(line.phrases)
+        if left[0] <= a.x <= left[1] and right[0] <= b.x <= right[1]
+    )
 
 
 def _is_beside_full(left: Extent, right: Extent, rows: Sequence[Line]) -> bool:

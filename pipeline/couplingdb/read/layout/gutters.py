@@ -46,6 +46,13 @@ def page_gutter(lines: Sequence[Line], rules: Rules) -> float | None:
 
 def _out_of_step(left: _Side, right: _Side) -> bool:
     shared = sum(bool(a and b) for a, b in zip(left, right, strict=True))
+    # A label of two lines has its row between them. The first and last rows show only one.
+    wrapped = sum(
+        abs((above[0].y + below[0].y) / 2 - row[0].y) < 0.1 * row[0].size
+        for above, own, below, row in zip(left, left[1:], left[2:], right[1:], strict=False)
+        if above and below and row and not own
+    )
+    shared += wrapped and wrapped + 2
     return shared < 0.5 * min(sum(map(bool, left)), sum(map(bool, right)))
 
 

@@ -30,7 +30,7 @@ def _separated(phrase: Word, header: Sequence[Word], columns: Columns) -> list[W
     """The labels of tight columns can be as close as the words of one group header."""
     first, last = columns.span(phrase)
     labels = [list(parts) for _, parts in groupby(phrase.parts, lambda part: columns.at(part.x))]
-    if first == last or len(labels) != last - first + 1:
+    if first == last or len(labels) != last - first + 1 or " - " in phrase.text:
         return [phrase]
     stretched = all(
         left[-1].space and right[0].left - left[-1].right > left[-1].space + 0.15 * phrase.size

@@ -50,7 +50,9 @@ def _is_numeric_header(
     counts_up = len(numbers) > 2 and all(b - a == 1 for a, b in pairwise(numbers))
     unlike_row = unlabelled or size > label or counts_up or line.labels > row.labels
     years = unlabelled and len(numbers) == len(line) - 1 and all(1900 < n < 2100 for n in numbers)
-    return unlike_row and (years or above_rule or (above_units and index not in ruled))
+    with_unit = unlabelled and index > 0 and line.labels > row.labels and len(line) < len(row)
+    with_unit = with_unit and not any(_is_alike(line, other) for other in lines[index + 1 :])
+    return unlike_row and (years or with_unit or above_rule or (above_units and index not in ruled))
 
 
 def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Sequence[int]) -> bool:
@@ -60,9 +62,20 @@ def _opens_body(lines: Sequence[Line], index: int, stub_end: float, ruled: Seque
         return False
     if line.is_record and line.left < stub_end and index + 1 not in ruled[:1]:
         return True
+    if not line.labels and any(_is_alike(line, other) for other in lines[index + 2 : index + 4]):
+        return True
+    if len(line) == 1 and line.left < stub_end and line.bottom > lines[index + 1].top + 1:
+        return lines[index + 1].left > line.right
     under_rule = any(i <= index and any(len(o) > 1 for o in lines[:i]) for i in ruled)
     if len(line) > 1 or (line.left > stub_end and index not in ruled):
         return False
     if index + 1 in ruled and index not in ruled:
         return False
     return under_rule or (not ruled and line.top - lines[index - 1].bottom > 0.5 * line.size)
+
+
+def _is_alike(line: Line, other: Line) -> bool:
+    """Whether two sub-rows have their figures in the same columns."""
+    pairs = zip(line.phrases, other.phrases, strict=False)
+    in_line = all(a.left < b.right and b.left < a.right for a, b in pairs)
+    return in_line and len(line) == len(other) and line.figures == other.figures > 0

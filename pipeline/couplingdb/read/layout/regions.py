@@ -51,8 +51,14 @@ def grid_lines(box: Box, grid: Rules, pool: Sequence[Word], rules: Rules) -> lis
     start, stop = inside[0], inside[-1] + 1
     framed = [line.y for line in lines if grid.box[1] <= line.y <= grid.box[3]]
     width = max(len(line) for line in lines[start:stop])
-    if stop < len(lines) and _carries_on(lines[stop], lines[stop - 1], width):
-        stop += _rows_along(lines[stop - 1 :], text_extents([lines[stop]]), lines[stop])
+    # The first row under a ruled header may be a sub-row with few cells.
+    sparse = all(map(is_value, (p.text for p in phrases_of(lines[stop : stop + 1]))))
+    for edge, row in pairwise(lines[stop - 1 : stop + 1 + sparse]):
+        if _gap(edge, row) > ROW_GAP * row.size:
+            break
+        if _carries_on(row, edge, width):
+            stop += _rows_along(lines[stop - 1 :], text_extents([row]), row)
+            break
     if start > 0 and _carries_on(lines[start - 1], lines[start], width):
         start -= _rows_along(lines[start::-1], text_extents([lines[start - 1]]), lines[start - 1])
     if lines[start].is_record and not any(y < lines[start].y for y in framed):
@@ -124,7 +130,7 @@ def _rows_along(lines: Sequence[Line], extents: list[Extent], model: Line) -> in
         if _is_row(line, model, extents):
             if loose and _is_heading(loose, model, extents):
                 break
-            widen(extents, line.phrases)
+            widen(extents, phrases_of([line, *(other for other in loose if other.is_record)]))
             count, loose = index, []
         else:
             loose.append(line)
@@ -174,7 +180,8 @@ def _wrapped_below(
         closed = crossing(rules.across, line.y, line.bottom + line.size, line.phrases[0].x)
         if crossing(rules.across, previous.y, line.y, sum(extents[0]) / 2) or not fits:
             break
-        if _gap(previous, line) > 0.4 * line.size or not (closed or line.text[0].islower()):
+        gap = _gap(previous, line)
+        if gap > 0.4 * line.size or not (closed or gap < -1 or line.text[0].islower()):
             break
         count += 1
     return count
@@ -200,7 +207,8 @@ def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> 
             break
         if headed and under_rule and not _is_boxed(line, full, extents):
             break
-        if headed and line.figures > 2 and not line.labels and line.left < extents[0][1]:
+        is_row = line.figures > 2 and not line.labels and line.left < extents[0][1]
+        if headed and is_row and not _heads_groups(line, lines[index + 1]):
             break
         top = min(top, line.top)
         in_stub = len(line) == 1 and line.left < extents[0][1]
@@ -211,6 +219,13 @@ def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> 
         elif headed and _gap(line, lines[index + 1]) > 0.6 * size:
             break
     return count
+
+
+def _heads_groups(line: Line, below: Line) -> bool:
+    """Whether each figure stands over its own run of the same labels, as sizes over variants."""
+    labels = [phrase.text for phrase in below.phrases[1:]]
+    run = len(labels) // (len(line) - 1)
+    return run > 1 and labels == labels[:run] * (len(line) - 1)
 
 
 def _is_boxed(line: Line, full: Sequence[float], extents: Sequence[Extent]) -> bool:

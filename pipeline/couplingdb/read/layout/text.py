@@ -10,6 +10,8 @@ from couplingdb.read.layout.page import Word, bounds
 from couplingdb.read.layout.rules import Rules, crossing
 
 _FIGURE = re.compile(r"[^\w\s]{0,3} ?[0-9][0-9\W¹²³⁰-⁹ᵃ-ᶻ¼-¾⅐-⅞x]*([eE][-+]?[0-9]+|[A-Za-z])?")
+_SIZE = re.compile(r"[A-Z -]{0,12}[0-9][0-9A-Z ./-]{0,10}")
+_QUANTITY = re.compile(r"±?[0-9][0-9 .,/×⁻¹²³⁰-⁹-]{0,15}[A-Za-z][^\s0-9]{0,6}( \([0-9][^()]*\))?")
 _NO_VALUE = re.compile(r"[-–—*†‡#•●xXХ.…]{1,3}|\(?[nN][./]?[aA]\.?\)?|\(X\)")
 _PLAIN_NUMBER = re.compile(r"[-+$(]?[0-9.,]*[0-9][%)]?")
 _THOUSANDS = re.compile(r"[-+$(]?[0-9]{1,3} [0-9]{3}([.,][0-9]+)?[%)]?")
@@ -44,13 +46,21 @@ class Line:
         return median(phrase.size for phrase in self.phrases)
 
     @cached_property
+    def _quantities(self) -> int:
+        """Figures with units. A header may hold `140 mm` too, but is not led by a size."""
+        if not _SIZE.fullmatch(self.phrases[0].text):
+            return 0
+        texts = (phrase.text for phrase in self.phrases[1:])
+        return sum(not is_figure(text) and bool(_QUANTITY.fullmatch(text)) for text in texts)
+
+    @cached_property
     def figures(self) -> int:
-        return sum(is_figure(phrase.text) for phrase in self.phrases)
+        return sum(is_figure(phrase.text) for phrase in self.phrases) + self._quantities
 
     @cached_property
     def labels(self) -> int:
         """How many phrases after the first are not values."""
-        return sum(not is_value(phrase.text) for phrase in self.phrases[1:])
+        return sum(not is_value(phrase.text) for phrase in self.phrases[1:]) - self._quantities
 
     @cached_property
     def is_record(self) -> bool:
@@ -157,7 +167,9 @@ def _is_spaced(first: Word, second: Word) -> bool:
         return False
     size = max(first.size, second.size)
     gap = second.left - first.right
-    if _PLAIN_NUMBER.fullmatch(first.text) and _PLAIN_NUMBER.fullmatch(second.text):
+    # As in `1,450 (164)`, the same value in another unit.
+    is_twin = second.text[0] == "(" != first.text[0]
+    if not is_twin and all(_PLAIN_NUMBER.fullmatch(word.text) for word in (first, second)):
         widest = 0.45 * size if first.space is None else max(first.space + 0.08 * size, 0.36 * size)
         return gap <= widest and bool(_THOUSANDS.fullmatch(f"{first.text} {second.text}"))
     if first.space is None:
