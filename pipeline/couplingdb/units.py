@@ -108,6 +108,8 @@ def parse_unit(printed: str) -> Unit | None:
         exponent = multiplier[1] or multiplier[2] or multiplier[3]
         scale = 10.0 ** int(exponent) if exponent else float(multiplier[4].replace(",", ""))
         text = text[: multiplier.start()] + " " + text[multiplier.end() :]
+    # `HP/100` is per 100 rpm.
+    text = re.sub(r"(?i)^ *((?:hp|cv|kw) ?/ ?1000?) *$", r"\1 rpm", text)
     text = _PER_SPEED.sub(r"\1/", _PER.sub("/", _REVOLUTIONS.sub("rpm", " ".join(text.split()))))
     terms = _terms(text)
     # "M kgm" is a symbol before a unit, not a length times a torque.

@@ -1,5 +1,6 @@
 """Decide which columns give each value of one series. Where that is not clear, none does."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -210,7 +211,8 @@ def _comparable(claims: list[Claim], meaning: Meaning) -> bool:
         return not several_rows and all(has(c.ideas, "max|min|bore") for c in claims)
     # Peak torques for several kinds of event are numbered.
     numbered = meaning.name == PEAK and len({c.ideas for c in claims}) == 1 and not several_rows
-    if numbered and len({squash("".join(c.labels)).rstrip("123") for c in claims}) == 1:
+    wordings = {squash(re.sub(r"(?<![\d ])[123₁₂₃]\b", "", "\n".join(c.labels))) for c in claims}
+    if numbered and len(wordings) == 1:
         return True
     starts_over = several_rows and first.column.listing.starts_over
     if meaning.name.startswith(("torque", "power")) or starts_over:

@@ -41,8 +41,8 @@ def sizes_by_row(
 
 
 def _spread(own: list[list[Cell]], rows: list[Sequence[Cell]]) -> list[list[Cell]]:
-    """Each size over its sub-rows. It stands in the first of them or, on some pages, in the middle:
-    then it has as many after it as before it, or else none of them is given a size."""
+    """Each size over its sub-rows. It stands in the first or last of them, or in the middle: then
+    it has as many after it as before it, or else none of them is given a size."""
     on_a_line_of_its_own = any(
         own[at] and not own[at - 1]
         and not any(a.text and b.text for a, b in zip(rows[at - 1], rows[at], strict=True))
@@ -53,7 +53,13 @@ def _spread(own: list[list[Cell]], rows: list[Sequence[Cell]]) -> list[list[Cell
         for cells in own:
             spread.append(cells or spread[-1])
         return spread
-    for at in (at for at, cells in enumerate(own) if cells):
+    places = [at for at, cells in enumerate(own) if cells]
+    # Evenly spaced down to the last row, they stand in the last if the rows' labels repeat so.
+    if places and own[-1] and places == list(range(places[0], len(own), step := places[0] + 1)):
+        texts = ([cell.text for cell in column] for column in zip(*rows, strict=True))
+        labelled = any(t == t[:step] * len(places) and len({*t} - {""}) == step for t in texts)
+        return [own[at] for at in places for _ in range(step)] if labelled else own
+    for at in places:
         if at < len(spread):
             return own
         spread += [own[at]] * (2 * (at - len(spread)) + 1)
