@@ -1,10 +1,13 @@
+import json
 import shutil
+import subprocess
+import sys
 
 import duckdb
 import pytest
 
 import couplingdb
-from documents import CRANE, REICH, WHOLE, answer_key, checksums, figures, of_severity
+from documents import CRANE, REICH, WHOLE, answer_key, checksums, edited, figures, of_severity, save
 
 
 def query(workspace, sql):
@@ -186,3 +189,12 @@ def test_a_warning_on_a_shared_cell_reaches_every_size_that_it_serves(built):
     assert len(rows) == 22  # the eleven ART-10 sizes, as BVB and as MHM
     assert all(row["warnings"].count(" is sold to") == 1 for row in rows)
     assert all(f"{row['series']} is sold to" in row["warnings"] for row in rows)
+
+
+def test_a_new_process_finds_the_same_breaches_as_this_one(tmp_path):
+    """There, pandera runs in a helper process."""
+    file = save(tmp_path, edited(REICH, ("\t0.3/0.9", "\t30/90"), ("\t4400\t", "\t-4400\t")))
+    command = [sys.executable, "-m", "couplingdb", "extract", REICH, file, "--format", "json"]
+    findings = json.loads(subprocess.run(command, capture_output=True).stdout)["findings"]
+    assert [f["check"] for f in of_severity(findings, "error")] == ["range", "range"]
+    assert findings == couplingdb.extract_document(REICH, file).findings

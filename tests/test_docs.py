@@ -8,9 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from documents import of_severity, save
 
 import couplingdb
+from documents import of_severity, save
 
 CHECKOUT = Path(__file__).parents[1]
 DOCS = CHECKOUT / "docs"
@@ -41,7 +41,8 @@ def test_the_walk_through_of_editions_runs_and_prints_what_it_shows(tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     run = subprocess.run(
         ["sh", "-ec", "".join(blocks(page, "sh"))],
-        cwd=tmp_path, env=os.environ | {"PATH": path, "COLUMNS": "80"}, capture_output=True, text=True,
+        cwd=tmp_path, env=os.environ | {"PATH": path, "COLUMNS": "80"},
+        capture_output=True, text=True,
     )  # fmt: skip
     assert run.returncode == 0, run.stderr
     for shown in blocks(page, "text")[:-1]:

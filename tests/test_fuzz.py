@@ -1,9 +1,8 @@
-"""Whatever a file holds, the number, header and table parsers answer or refuse; they never crash."""
+"""Whatever a file holds, the number, header and table parsers answer or refuse."""
 
 import os
 
 import pytest
-from documents import CRANE, FLENDER, REICH, text_of
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
@@ -11,13 +10,15 @@ import couplingdb
 from couplingdb.extract.labels import readings
 from couplingdb.extract.numbers import parse_cell
 from couplingdb.extract.recipe import Numbers
+from documents import CRANE, FLENDER, REICH, text_of
 
 # FUZZ=50 pytest tests/test_fuzz.py searches 50 times as far.
 EFFORT = int(os.environ.get("FUZZ", "1"))
 PIECES = [
-    *"0123456789.,-/ \t\n|;\"'()[]{}$^_*×·±°²³⁻⁾½\\<>&=", "\n\n", "10", "000", "E+", "mm", "in", "kg",
-    "Nm", "kW", "rpm", "min", "per", "Size", "TOK", "<br>", "<sup>", "</sup>", "<table>", "<tr>",
-    "<td>", "<td rowspan=3 colspan=2>", "</table>", "|---|", "   ", "\x0c", "٣", "\ufffd", "1E+99",
+    *"0123456789.,-/ \t\n|;\"'()[]{}$^_*×·±°²³⁻⁾½\\<>&=", "\n\n", "10", "000", "E+", "mm", "in",
+    "kg", "Nm", "kW", "rpm", "min", "per", "Size", "TOK", "<br>", "<sup>", "</sup>", "<table>",
+    "<tr>", "<td>", "<td rowspan=3 colspan=2>", "</table>", "|---|", "   ", "\x0c", "٣", "\ufffd",
+    "1E+99",
 ]  # fmt: skip
 noise = st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
 

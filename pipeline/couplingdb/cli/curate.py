@@ -1,10 +1,13 @@
 """The commands that make a workspace, build it and read a document for it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import couplingdb
 from couplingdb.cli.findings import plural, say_findings, tally
 from couplingdb.cli.options import (
     CatalogArgument,
@@ -17,6 +20,7 @@ from couplingdb.cli.options import (
 )
 from couplingdb.cli.output import print_json, print_rows, print_table, progress, say, wrap
 from couplingdb.errors import ValidationError
+from couplingdb.read.model import Progress
 
 if TYPE_CHECKING:
     from couplingdb.cli.output import Rows
@@ -32,6 +36,15 @@ _PREVIEW = {
     "outer_diameter_mm": "outer Ø\nmm",
     "mass_kg": "mass\nkg",
 }
+
+
+@contextmanager
+def validating() -> Iterator[Progress]:
+    """For a command that validates. Enter it before the slow imports, which it overlaps."""
+    from couplingdb.validate.pandera_process import pandera_process
+
+    with pandera_process(), progress() as bar:
+        yield bar
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if need be.")]) -> None:
@@ -50,11 +63,9 @@ def build(format: FormatOption = Format.table, workspace: WorkspaceOption = None
 
     With --format csv or json, print the findings. If an error stands, only the report is written.
     """
-    from couplingdb import curation
-
     try:
-        with progress() as bar:
-            published = curation.build(workspace, progress=bar)
+        with validating() as bar:
+            published = couplingdb.build(workspace, progress=bar)
     except ValidationError as error:
         if format is not Format.table:
             print_rows(error.findings, format)
@@ -73,10 +84,8 @@ def extract(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Read and validate one document; store nothing."""
-    from couplingdb.curation import extract_document
-
-    with progress() as bar:
-        result = extract_document(
+    with validating() as bar:
+        result = couplingdb.extract_document(
             catalog, file, workspace=workspace, corrections=corrections, override=override,
             progress=bar,
         )  # fmt: skip

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from couplingdb.cli.curate import say_published
+import couplingdb
+from couplingdb.cli.curate import say_published, validating
 from couplingdb.cli.findings import print_changes, say_findings, tally
 from couplingdb.cli.options import (
     CatalogArgument,
@@ -16,7 +17,7 @@ from couplingdb.cli.options import (
     OverrideOption,
     WorkspaceOption,
 )
-from couplingdb.cli.output import Rows, print_rows, progress, say, wrap
+from couplingdb.cli.output import Rows, print_rows, say, wrap
 
 _CHANGE_COLUMNS = ["change", "series", "size", "column", "old", "new"]
 
@@ -33,14 +34,13 @@ def refresh(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Take in a new edition, and show what it changes."""
-    from couplingdb import curation
 
-    def preview(result: curation.Refreshed) -> None:
+    def preview(result: "couplingdb.Refreshed") -> None:
         _print_diff(result.changes, format)
         say_findings(result.findings, "warning")
 
-    with progress() as bar:
-        result = curation.refresh(
+    with validating() as bar:
+        result = couplingdb.refresh(
             catalog, file, edition, workspace=workspace, dry_run=dry_run, corrections=corrections,
             override=override, origin=origin, preview=preview, progress=bar,
         )  # fmt: skip
@@ -108,10 +108,8 @@ def use(
     workspace: WorkspaceOption = None,
 ) -> None:
     """Make a stored edition the current one."""
-    from couplingdb.curation import use_edition
-
-    with progress() as bar:
-        published = use_edition(catalog, edition, workspace=workspace, progress=bar)
+    with validating() as bar:
+        published = couplingdb.use_edition(catalog, edition, workspace=workspace, progress=bar)
     say_published(published)
 
 

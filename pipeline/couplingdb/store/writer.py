@@ -1,5 +1,6 @@
 """Write the database file."""
 
+import json
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -7,14 +8,12 @@ from pathlib import Path
 from typing import Self
 
 import duckdb
-import pandas as pd
 
 from couplingdb.schema import TableSchema, tables
-from couplingdb.store.database import OFFLINE, Row, literal
+from couplingdb.store.database import OFFLINE, literal
 from couplingdb.store.rows import Tables
 
 _SQL_TYPES = {"text": "VARCHAR", "number": "DOUBLE", "integer": "INTEGER", "boolean": "BOOLEAN"}
-_PANDAS_TYPES = {"text": "object", "number": "float64", "integer": "Int64", "boolean": "boolean"}
 _BATCH_ROWS = 20_000
 
 # Adds to the empty tables whatever does not come from an edition.
@@ -31,6 +30,7 @@ class DatabaseWriter:
         # Our text repeats, so dictionaries do as well, and trying FSST only costs time.
         self._connection.execute("SET disabled_compression_methods = 'fsst'")
         self._pending: Tables = defaultdict(list)
+        self._batch = path.with_name("batch.json")
         twins = {table.history for table in tables().values()}
         self._by_edition = [
             table for name, table in tables().items() if _has_editions(table) and name not in twins
@@ -58,8 +58,8 @@ class DatabaseWriter:
     def copy(self, database: Path, editions: list[tuple[str, str]]) -> None:
         """Takes editions over from a database that was published before."""
         self._connection.execute(f"ATTACH {literal(database)} AS previous (READ_ONLY)")
-        kept = pd.DataFrame(editions, columns=["catalog", "edition"], dtype=object)
-        self._connection.register("kept", kept)
+        kept = ", ".join(f"({literal(catalog)}, {literal(name)})" for catalog, name in editions)
+        self._connection.execute(f"CREATE TABLE kept AS FROM (VALUES {kept}) t(catalog, edition)")
         for table in self._by_edition:
             if table.name != "editions":
                 self._connection.execute(
@@ -86,10 +86,15 @@ class DatabaseWriter:
         self._connection.execute("CHECKPOINT published; USE memory; DETACH published")
 
     def _flush(self) -> None:
+        """Through a file, which is as quick as a data frame and spares loading pandas."""
         for name, rows in self._pending.items():
-            if rows:
-                self._connection.register("batch", _frame(tables()[name], rows))
-                self._connection.execute(f"INSERT INTO memory.{name} FROM batch")
+            types = {column: _SQL_TYPES[c.type] for column, c in tables()[name].columns.items()}
+            self._batch.write_text(json.dumps(rows))
+            self._connection.execute(
+                f"INSERT INTO memory.{name} "
+                f"FROM read_json({literal(self._batch)}, format = 'array', columns = {types})"
+            )
+            self._batch.unlink()
         self._pending.clear()
 
 
@@ -115,12 +120,3 @@ def _has_editions(table: TableSchema) -> bool:
 
 def _columns(table: TableSchema) -> str:
     return ", ".join(f'"{name}" {_SQL_TYPES[c.type]}' for name, c in table.columns.items())
-
-
-def _frame(table: TableSchema, rows: list[Row]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            name: pd.Series([row[name] for row in rows], dtype=_PANDAS_TYPES[column.type])
-            for name, column in table.columns.items()
-        }
-    )

@@ -1,18 +1,12 @@
-"""The pandera schema of `couplings`, made from schemas/: types, ranges and keys."""
+"""Values that break the contract of `couplings`: types, ranges and keys."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
-
-import pandas as pd
-import pandera.pandas as pa
+from typing import Any
 
 from couplingdb.extract.records import Coupling, Extraction
-from couplingdb.schema import Column, quantities, tables
-
-# The store adds these, from the workspace and not from the document.
-_NOT_EXTRACTED = {"catalog", "vendor", "edition"}
-_DTYPES = {"text": str, "number": float}
+from couplingdb.schema import quantities
+from couplingdb.validate.pandera_process import failure_cases
 
 
 @dataclass(frozen=True)
@@ -23,53 +17,26 @@ class Breach:
     message: str
 
 
-@cache
-def couplings_schema() -> pa.DataFrameSchema:
-    table = tables()["couplings"]
-    return pa.DataFrameSchema(
-        {name: _column(c) for name, c in table.columns.items() if name not in _NOT_EXTRACTED},
-        unique=[name for name in table.key if name not in _NOT_EXTRACTED],
-        report_duplicates="exclude_first",
-        strict=True,
-    )
-
-
-def _column(column: Column) -> pa.Column:
-    checks = [pa.Check.isin(column.allowed)] if column.allowed else []
-    if column.min is not None:
-        checks.append(pa.Check.in_range(column.min, column.max))
-    return pa.Column(
-        _DTYPES[column.type], checks, nullable=not column.required, required=column.required
-    )
-
-
 def breaches(extraction: Extraction) -> Iterator[Breach]:
-    """Every value that the contract does not allow."""
+    """Every value that the contract does not allow. Other work can be done before reading them."""
     couplings, recipe = extraction.couplings, extraction.recipe
     if not couplings:
-        return
+        return iter(())
     published = {name for coupling in couplings for name in coupling.observed}
-    frame = pd.DataFrame(
-        {
-            "series": [c.series for c in couplings],
-            "size": [c.size for c in couplings],
-            "kind": [recipe.series[c.series].kind or recipe.kind for c in couplings],
-        }
-        | {
-            name: pd.array([c.value(name) for c in couplings], dtype=float)
-            for name in quantities()
-            if name in published
-        }
-    )
-    try:
-        couplings_schema().validate(frame, lazy=True, inplace=True)
-    except pa.errors.SchemaErrors as errors:
-        cases = errors.failure_cases[["index", "column", "check"]].itertuples(index=False)
-        yield from {
-            (row, breach.column): breach
-            for row, name, check in cases
-            for breach in [_breach(couplings[0 if pd.isna(row) else int(row)], name, check)]
-        }.values()
+    columns: dict[str, list[Any]] = {
+        "series": [c.series for c in couplings],
+        "size": [c.size for c in couplings],
+        "kind": [recipe.series[c.series].kind or recipe.kind for c in couplings],
+        **{name: [c.value(name) for c in couplings] for name in quantities() if name in published},
+    }
+    return _once_each(couplings, failure_cases(columns))
+
+
+def _once_each(
+    couplings: list[Coupling], cases: Iterator[tuple[int, str, str]]
+) -> Iterator[Breach]:
+    found = ((row, _breach(couplings[row], name, check)) for row, name, check in cases)
+    yield from {(row, breach.column): breach for row, breach in found}.values()
 
 
 def _breach(coupling: Coupling, name: str, failed: str) -> Breach:

@@ -28,10 +28,10 @@ _WITHIN_A_SERIES = (
 # NaN stands for a missing value throughout, and a misprint may well divide by zero.
 @np.errstate(all="ignore")
 def validate(extraction: Extraction, corrections: Corrections) -> Validation:
+    pending = contract.breaches(extraction)
     as_read = all_series(extraction)
     cells = list(dict.fromkeys(cell for series in as_read for cell in series.cells))
-    breaches = list(contract.breaches(extraction))
-    by_name, wrong_columns = _without_wrong_columns(as_read, breaches)
+    by_name, wrong = _without_wrong_columns(as_read)
     catalog = list(by_name.values())
 
     comparisons = _compare(catalog)
@@ -42,11 +42,12 @@ def validate(extraction: Extraction, corrections: Corrections) -> Validation:
     levels = coverage.confirmed_cells(comparisons, set(blamed))
     unconfirmed = [cell for cell in cells if levels.get(cell) != "exact" and cell not in blamed]
 
+    breaches = list(pending)
     gaps = [gap for series in as_read for gap in required(series, extraction.findings)]
     findings = [
         *suggest(merge.with_gaps(extraction.findings, gaps), cells, comparisons),
         *(finding for series in as_read for finding in same_sizes(series)),
-        *wrong_columns,
+        *(merge.column_with_breaches(*column, breaches) for column in wrong),
         *merge.once_per_column(by_name, merge.cells_with_breaches(by_name, blamed, breaches)),
         *(finding for series in catalog for finding in oddities.oddities(series, set(blamed))),
         *oddities.power_offset(comparisons),
@@ -59,13 +60,13 @@ def validate(extraction: Extraction, corrections: Corrections) -> Validation:
 
 
 def _without_wrong_columns(
-    as_read: list[Series], breaches: list[contract.Breach]
-) -> tuple[dict[str, Series], list[Finding]]:
+    as_read: list[Series],
+) -> tuple[dict[str, Series], list[tuple[Series, tuple[str, ...], Finding]]]:
     catalog, findings = {series.name: series for series in as_read}, []
     for series in as_read:
         others = [other for name, other in catalog.items() if name != series.name]
         catalog[series.name], wrong = set_aside_wrong_columns(series, others)
-        findings += [merge.column_with_breaches(series, *one, breaches) for one in wrong.items()]
+        findings += [(series, *one) for one in wrong.items()]
     return catalog, findings
 
 
