@@ -1,6 +1,7 @@
 """`select` against `import duckdb`, and a list of 10,000 duties against one duty."""
 
 import random
+import statistics
 import sys
 import tempfile
 from pathlib import Path
@@ -45,10 +46,12 @@ def main() -> None:
             print(f"{name}: {seconds:.2f} s, {seconds / best['import duckdb']:.1f} x import duckdb")
         for format in ("table", "csv", "json"):
             command = [*select, "--duties", str(duties), "--format", format]
-            cost = measure(command, repeats=3)
+            pairs = [(measure(command), measure(short["select"], repeats=3)) for _ in range(3)]
+            seconds = statistics.median(many.seconds for many, _ in pairs)
+            ratio = statistics.median(many.seconds / one.seconds for many, one in pairs)
             print(
-                f"{DUTIES:,} duties as {format}: {cost.seconds:.1f} s,"
-                f" {cost.seconds / best['select']:.1f} x one duty, {cost.megabytes:.0f} MB"
+                f"{DUTIES:,} duties as {format}: {seconds:.1f} s,"
+                f" {ratio:.1f} x one duty, {pairs[0][0].megabytes:.0f} MB"
             )
 
 

@@ -13,28 +13,29 @@ FORMULA = re.compile(r"(?s)^(?:\s*[=+@]|\s*-.|[\t\r])")
 
 def printable(text: str) -> str:
     """With escape sequences and direction overrides made harmless."""
-    return CONTROL.sub("\ufffd", text)
+    return text if text.isprintable() else CONTROL.sub("\ufffd", text)
 
 
 def write_csv(stream: TextIO, names: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(_csv_cell, names))
-    writer.writerows(map(_csv_cell, row) for row in rows)
+    # The same few texts and figures fill most of a long table.
+    cell = lru_cache(maxsize=50_000, typed=True)(_csv_cell)
+    for values in map(tuple, rows):
+        try:
+            writer.writerow(list(map(cell, values)))
+        except TypeError:  # a list or a struct cannot be remembered
+            writer.writerow(map(_csv_cell, values))
 
 
 def _csv_cell(value: object) -> object:
     if isinstance(value, str):
-        return _csv_text(value)
+        return printable("'" + value if FORMULA.match(value) else value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
         return f"{value:.15g}"
     return value
-
-
-@lru_cache(maxsize=10_000)  # the same few texts fill most of a long table
-def _csv_text(text: str) -> str:
-    return printable("'" + text if FORMULA.match(text) else text)
 
 
 def figure(value: float, digits: int = 6) -> str:

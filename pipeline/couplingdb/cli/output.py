@@ -8,6 +8,8 @@ import textwrap
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from couplingdb.cli.options import Format
@@ -16,6 +18,7 @@ from couplingdb.read.model import Progress
 
 Rows = Sequence[Mapping[str, Any]]
 _GAP = "  "
+_NUMBERS = {int, float, bool, Decimal}
 _NARROWEST_WRAP = 18
 
 
@@ -56,7 +59,7 @@ def print_rows(rows: Rows, format: Format, names: Sequence[str] | None = None) -
     if format is Format.json:
         print_json(rows)
     elif format is Format.csv:
-        write_csv(sys.stdout, names, ([row[name] for name in names] for row in rows))
+        write_csv(sys.stdout, names, (map(row.__getitem__, names) for row in rows))
     else:
         print_table(names, [[row[name] for name in names] for row in rows])
 
@@ -66,10 +69,12 @@ def print_table(
 ) -> None:
     """Never cuts a value: long text wraps, and a table still too wide is printed in parts,
     each led by the first column. Numbers, and the columns in `right`, align right."""
-    text = [[_cell_text(value) for value in row] for row in [headers, *rows]]
-    right = {*right} | {
-        col for row in rows for col, value in enumerate(row) if isinstance(value, int | float)
+    columns = list(zip(headers, *rows, strict=True))
+    right = {
+        *right,
+        *(col for col, values in enumerate(columns) if _NUMBERS & {*map(type, values)}),
     }
+    text = [list(map(_cell_text, values)) for values in columns]
     screen = shutil.get_terminal_size().columns
     widths = _fit(text, screen)
     parts = [[0]] if headers else []
@@ -77,25 +82,30 @@ def print_table(
         if len(parts[-1]) > 1 and _span([widths[c] for c in [*parts[-1], col]]) > screen:
             parts.append([0])
         parts[-1].append(col)
-    rule = ["-" * width for width in widths]
+    blocks = [
+        _blocks([header, "-" * width, *cells], width, col in right)
+        for col, ((header, *cells), width) in enumerate(zip(text, widths, strict=True))
+    ]
     for number, part in enumerate(parts):
-        if number:
-            print()
-        for row in [text[0], rule, *text[1:]]:
-            cells = [(_lines(row[col], widths[col]), widths[col], col in right) for col in part]
-            for line in range(max(len(lines) for lines, _, _ in cells)):
-                print(
-                    _GAP.join(
-                        (str.rjust if to_right else str.ljust)("".join(lines[line : line + 1]), w)
-                        for lines, w, to_right in cells
-                    ).rstrip()
-                )
+        lines = [
+            _GAP.join(line or " " * widths[col] for line, col in zip(pieces, part, strict=True))
+            for row in zip(*(blocks[col] for col in part), strict=True)
+            for pieces in zip_longest(*row)
+        ]
+        print("\n" * bool(number) + "\n".join(map(str.rstrip, lines)))
+
+
+def _blocks(cells: list[str], width: int, to_right: bool) -> list[list[str]]:
+    """Each cell as lines of the column's width. A long table repeats most of its cells."""
+    pad = str.rjust if to_right else str.ljust
+    distinct = {cell: [pad(line, width) for line in _lines(cell, width)] for cell in set(cells)}
+    return [distinct[cell] for cell in cells]
 
 
 def _fit(text: list[list[str]], screen: int) -> list[int]:
     """Column widths: the widest text columns give way first, down to their longest word."""
     widths, floors = [], []
-    for column in zip(*text, strict=True):
+    for column in map(set, text):
         widths.append(max(len(line) for cell in column for line in cell.split("\n")))
         longest_word = max((len(word) for cell in column for word in cell.split()), default=0)
         floors.append(min(max(longest_word, _NARROWEST_WRAP), screen * 2 // 3))

@@ -8,7 +8,7 @@ from itertools import groupby, islice
 from couplingdb.read.model import Cell, Location
 
 _MARKDOWN_RULE = re.compile(r"[\s|:]*-[\s|:-]*")
-_SAMPLE_ROWS = 5_000
+_SAMPLE_ROWS = 2_000
 Record = tuple[int, list[str]]  # the line on which it starts, and its fields
 
 

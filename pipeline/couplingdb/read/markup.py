@@ -41,6 +41,8 @@ def without_latex(text: str) -> str:
 
 def tidy(text: str) -> str:
     """Single spaces, no blank lines and no invisible characters."""
+    if text.isprintable() and " " not in text:  # nearly every cell
+        return text
     text = re.sub("[\u00ad\u200b-\u200f\u2060\ufeff]", "", text)
     return "\n".join(filter(None, (" ".join(line.split()) for line in text.split("\n"))))
 
