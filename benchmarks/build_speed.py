@@ -7,6 +7,7 @@ import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from statistics import median
 
 from processes import COUPLINGDB, measure
 
@@ -35,12 +36,12 @@ def main(folder: Path) -> None:
         [sys.executable, "-c", "import pandera.pandas"],
         [*COUPLINGDB, "build", "--workspace", workspace],
     )
-    # In turns and best of several, so that a busy moment slows neither alone.
-    rounds = [list(map(measure, commands)) for _ in range(9)]
-    baseline, build = (min(costs, key=lambda c: c.seconds) for costs in zip(*rounds, strict=True))
+    # In turns, so that a busy moment slows neither alone.
+    pairs = [list(map(measure, commands)) for _ in range(11)]
+    baseline, build = (median(cost.seconds for cost in costs) for costs in zip(*pairs, strict=True))
     print(
-        f"import pandera.pandas {baseline.seconds:.2f} s; build {build.seconds:.2f} s "
-        f"({build.seconds / baseline.seconds:.2f} times), {build.megabytes:.0f} MB"
+        f"import pandera.pandas {baseline:.2f} s; build {build:.2f} s "
+        f"({build / baseline:.2f} times), largest process {pairs[0][1].megabytes:.0f} MB"
     )
     new = folder / "new.txt"
     new.write_bytes((workspace / "raw/reich-tok/2009/tables.txt").read_bytes() + b"\nnew\n")
