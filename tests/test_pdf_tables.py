@@ -314,3 +314,35 @@ def test_speeds_under_a_group_header_need_no_rule(path):
     rows = read_back(path, header, body, "none")
     assert rows[0][1:4] == ["Power rating kW at rpm"] * 3
     assert rows[-3:] == body
+
+
+@pytest.mark.parametrize("ruled_header", [False, True])
+@pytest.mark.parametrize("offsets", [(0, 10.5), (-4, 3.5)], ids=["from the top", "centred"])
+def test_the_first_and_last_rows_keep_their_wrapped_lines(path, ruled_header, offsets):
+    header = [("Size", ""), ("Torque", "Nm"), ("Speed", "rpm"), ("Bore", "mm"), ("Order", "code")]
+    body = [[f"{n}8", f"{n}40", f"{n}900", f"{n}5", f"KX{n}8-\nA{n}B"] for n in (2, 3, 4)]
+    with printed(path) as page:
+        for x in range(40, 300, 50) if ruled_header else ():
+            page.line(x, 40, x, 66)
+        for y in (40, 66):
+            page.line(40, y, 290, y)
+        page.line(90, 53, 290, 53)
+        for col, (label, unit) in enumerate(header):
+            page.text(45 + 50 * col, 50, label)
+            page.text(45 + 50 * col, 62, unit)
+        for row, (*figures, code) in enumerate(body):
+            for col, text in enumerate(figures):
+                page.text(45 + 50 * col, 82 + 28 * row, text)
+            for offset, text in zip(offsets, code.split("\n"), strict=True):
+                page.text(245, 82 + 28 * row + offset, text)
+    (table,) = read_document(path).tables
+    assert texts(table)[-3:] == body
+    assert table.grid[0][0].text == "Size"
+
+
+def test_a_letter_of_the_drawing_is_no_group_header(path):
+    with printed(path) as page:
+        page.text(150, 60, "L", 5.5)
+        page.table(40, 62, HEADER, ratings(4), "none")
+    (table,) = read_document(path).tables
+    assert header_paths(table, len(table.grid) - 4) == PATHS

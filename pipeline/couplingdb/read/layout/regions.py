@@ -51,14 +51,7 @@ def grid_lines(box: Box, grid: Rules, pool: Sequence[Word], rules: Rules) -> lis
     start, stop = inside[0], inside[-1] + 1
     framed = [line.y for line in lines if grid.box[1] <= line.y <= grid.box[3]]
     width = max(len(line) for line in lines[start:stop])
-    # The first row under a ruled header may be a sub-row with few cells.
-    sparse = all(map(is_value, (p.text for p in phrases_of(lines[stop : stop + 1]))))
-    for edge, row in pairwise(lines[stop - 1 : stop + 1 + sparse]):
-        if _gap(edge, row) > ROW_GAP * row.size:
-            break
-        if _carries_on(row, edge, width):
-            stop += _rows_along(lines[stop - 1 :], text_extents([row]), row)
-            break
+    stop += _rows_under_grid(lines, stop, width, rules)
     if start > 0 and _carries_on(lines[start - 1], lines[start], width):
         start -= _rows_along(lines[start::-1], text_extents([lines[start - 1]]), lines[start - 1])
     if lines[start].is_record and not any(y < lines[start].y for y in framed):
@@ -66,6 +59,24 @@ def grid_lines(box: Box, grid: Rules, pool: Sequence[Word], rules: Rules) -> lis
     elif start > 0 and lines[start - 1].y in framed and _is_top_band(lines, start, grid):
         start -= 1
     return [] if _has_labels_outside(lines[start:stop], box, pool) else lines[start:stop]
+
+
+def _rows_under_grid(lines: Sequence[Line], stop: int, width: int, rules: Rules) -> int:
+    """How many lines from `stop` on are rows, as where only the header is ruled."""
+    for index in range(stop, min(stop + LOOSE_LINES, len(lines))):
+        edge, row = lines[index - 1], lines[index]
+        if _gap(edge, row) > ROW_GAP * row.size:
+            break
+        if _carries_on(row, edge, width):
+            extents = text_extents([row])
+            end = index + 1 + _rows_along(lines[index:], extents, row)
+            return end + _wrapped_below(lines, index, end, extents, rules) - stop
+        # Before the first full row may come a sub-row with few cells, or the top of a wrapped cell.
+        sparse = index == stop and all(is_value(phrase.text) for phrase in row.phrases)
+        wrapped = any(_gap(row, below) < 0 for below in lines[index + 1 : index + 2])
+        if not sparse and not wrapped:
+            break
+    return 0
 
 
 def _has_labels_outside(lines: Sequence[Line], box: Box, pool: Sequence[Word]) -> bool:
@@ -108,8 +119,9 @@ def aligned_lines(seed: Word, pool: Sequence[Word], rules: Rules) -> list[Line]:
         ]
         if len(near) < len(pool):
             return aligned_lines(seed, near, rules)
+        below = _wrapped_below(lines, start, stop, extents, rules)
         start -= header_above(lines, start, stop, rules)
-        stop += _wrapped_below(lines, stop, extents, rules)
+        stop += below
         gutter = page_gutter(lines[start:stop], rules)
     if gutter is not None:
         return aligned_lines(seed, [p for p in pool if (p.x < gutter) == (seed.x < gutter)], rules)
@@ -171,9 +183,14 @@ def _is_heading(lines: Sequence[Line], row: Line, extents: Sequence[Extent]) -> 
 
 
 def _wrapped_below(
-    lines: Sequence[Line], stop: int, extents: Sequence[Extent], rules: Rules
+    lines: Sequence[Line], start: int, stop: int, extents: Sequence[Extent], rules: Rules
 ) -> int:
     """How many lines under the last row are the rest of its cells."""
+
+    def shape(line: Line) -> list[tuple[int, bool]]:
+        return [(touched(extents, p).start, is_value(p.text)) for p in line.phrases]
+
+    wraps = [(shape(b), _gap(a, b)) for a, b in pairwise(lines[start:stop]) if not b.is_record]
     count = 0
     for previous, line in pairwise(lines[stop - 1 : stop + LOOSE_LINES]):
         fits = all(len(touched(extents, phrase)) <= 1 for phrase in line.phrases)
@@ -181,7 +198,9 @@ def _wrapped_below(
         if crossing(rules.across, previous.y, line.y, sum(extents[0]) / 2) or not fits:
             break
         gap = _gap(previous, line)
-        if gap > 0.4 * line.size or not (closed or gap < -1 or line.text[0].islower()):
+        runs_on = gap <= 0.4 * line.size and (closed or gap < -1 or line.text[0].islower())
+        as_above = any(s == shape(line) and abs(g - gap) < 0.15 * line.size for s, g in wraps)
+        if not runs_on and not (as_above and gap < 0.7 * line.size):
             break
         count += 1
     return count
@@ -206,6 +225,9 @@ def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> 
         ):
             break
         if headed and under_rule and not _is_boxed(line, full, extents):
+            break
+        # A small letter on its own belongs to the drawing above the table.
+        if headed and len(line.text) < 4 and line.text[0].isalpha() and line.size < 0.85 * size:
             break
         is_row = line.figures > 2 and not line.labels and line.left < extents[0][1]
         if headed and is_row and not _heads_groups(line, lines[index + 1]):
