@@ -61,6 +61,24 @@ def test_units_and_multipliers_come_from_the_page(read, name, header, printed, v
     assert column(result, name) == [pytest.approx(value)]
 
 
+@pytest.mark.parametrize(
+    ("labels", "value"),
+    [
+        (["T ·10³", "Nm"], 2000),
+        (["T 1E+03", "[Nm]"], 2000),
+        (["T", "10³", "Nm"], 2000),
+        (["Torque ×1000", "T", "Nm"], 2000),
+        (["Torque (thousands)", "T Nm"], 2000),
+        (["Load cycles up to 10⁵", "T Nm"], 2),
+        (["Brake disc Ø400 x 105", "T Nm"], 2),
+    ],
+)
+def test_a_multiplier_may_stand_above_its_unit(read, labels, value):
+    header = [f"{'' if level else 'Size'}|{label}" for level, label in enumerate(labels)]
+    result = read([*header, "1|2"], TORQUE)
+    assert column(result, "torque_nominal_nm") == [value]
+
+
 @pytest.mark.parametrize("unit", ["kg", "Nm/rad", "kW min", "mm"])
 def test_a_unit_of_the_wrong_dimension_is_an_error_even_with_a_unit_in_the_recipe(read, unit):
     result = read([f"Size|T {unit}", "1|100"], 'torque_nominal_nm = { header = "T", unit = "Nm" }')

@@ -12,6 +12,10 @@ from couplingdb.units import Unit, parse_unit
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХавекмнорстх∆øϕφΦ∅⌀", "ABEKMHOPCTXabekmhopctxΔØØØØØØ")
 _MISREAD = str.maketrans("0Øø1I", "OOOll")
 _FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
+# A bare 10⁵ may count load cycles, and `400 x 105` is a size.
+_LABEL_AND_MULTIPLIER = re.compile(
+    r"(.*[^\W\dØø]\S*) ([(\[]?(?:[·•x×*] ?1|1E|(?i:thousand|million))\S*)"
+)
 # Units wherever they stand in a header.
 _NEVER_LABELS = {
     "Nm",
@@ -69,11 +73,11 @@ def readings(path: tuple[str, ...]) -> tuple[Reading, ...]:
     found = []
     for level in reversed(range(len(cells))):
         below = [cell for cell in cells[level + 1 :] if squash(cell)]
-        # A multiplier may stand in a cell of its own, above its unit.
-        for top in (level - 1, level) if level and _is_multiplier(cells[level - 1]) else (level,):
-            for label, unit in _partings(" ".join(cells[top : level + 1])):
-                labels = tuple(cell for cell in [*cells[:top], label, *below] if squash(cell))
-                found.append(Reading(labels, unit, unit_from_group=bool(below)))
+        above, multiplier = _multiplier_apart(cells[:level])
+        for label, unit in _partings(cells[level]):
+            scaled = parse_unit(f"{multiplier} {unit.printed}") if multiplier else None
+            labels = (*(above if scaled else cells[:level]), label, *below)
+            found.append(Reading(tuple(filter(squash, labels)), scaled or unit, bool(below)))
     return (*found, Reading(tuple(cell for cell in cells if squash(cell))))
 
 
@@ -132,8 +136,15 @@ def _unjoined(word: str) -> list[str]:
     return [word]
 
 
-def _is_multiplier(cell: str) -> bool:
-    return not parse_unit(cell) and bool(parse_unit(f"{cell} mm")) and any(map(str.isdigit, cell))
+def _multiplier_apart(cells: list[str]) -> tuple[list[str], str | None]:
+    """The cells above a unit, and a multiplier that fills one of them or ends its label."""
+    for level, cell in reversed(list(enumerate(cells))):
+        ending = _LABEL_AND_MULTIPLIER.fullmatch(cell)
+        label, multiplier = (ending[1], ending[2]) if ending else ("", cell)
+        scaled = parse_unit(f"{multiplier} mm")
+        if scaled and scaled.factor_to("mm") not in (None, 1) and not any(_partings(cell)):
+            return [*cells[:level], label, *cells[level + 1 :]], multiplier
+    return cells, None
 
 
 def _partings(cell: str) -> Iterator[tuple[str, Unit]]:
