@@ -46,6 +46,23 @@ def test_a_table_is_followed_over_its_pages(path, style, header, last):
     assert [row[0].location.page for row in table.grid[2:]] == [1] * 6 + [2] * 43 + [3] * last
 
 
+@pytest.mark.parametrize(
+    ("repeated", "count", "mark"), [(True, 3, ""), (False, 3, ""), (False, 1, "-")]
+)
+def test_the_last_sizes_may_fill_few_columns(path, repeated, count, mark):
+    header = [["Size", "Torque", "Speed", "Bore", *(f"Length {name}" for name in "ABCDE")]]
+    rows = [[f"{n}0", f"{n}50", f"{n}500", f"{n}4"] for n in range(1, 6 + count)]
+    rows = [row + ["X" if n < 5 else mark] * 5 for n, row in enumerate(rows)]
+    with printed(path) as page:
+        page.table(40, 700, header, rows[:5], "rules", title="Series A")
+        turn_over(page)
+        # A header above the page's edge is cut off, but gives the rows their columns.
+        top, labels = (60, header) if repeated else (-100, [*header, ["\n" * 14] * 9])
+        page.table(40, top, labels, rows[5:], "rules")
+    (table,) = read_document(path).tables
+    assert texts(table) == header + rows
+
+
 def test_a_title_that_says_continued(path):
     with printed(path) as page:
         page.table(40, 640, HEADER, ratings(6), title="Series A")

@@ -66,7 +66,7 @@ def _over_break(tables: list[_Open], previous: PageTables, page: PageTables) -> 
         whole = under_stranded_header([*table.first.lines, *foot], previous, first, page)
         if whole:
             return [replace(whole, caption=tables.pop().caption), *others]
-    repeats = table is not None and _header(first) == _header(table.first)
+    repeats = table is not None and _repeats_header(first, table.first)
     if not (head or repeats) and (whole := under_stranded_header(foot, previous, first, page)):
         return [whole, *others]
     if table and runs_on and _introduces_nothing(head, table):
@@ -146,7 +146,12 @@ def _introduces_nothing(lines: Sequence[Line], table: _Open) -> bool:
 def _add_stray_rows(table: _Open, lines: list[Line], page: int) -> list[Line]:
     """Take rows at the top of a page that are too few to be a table. Return the other lines."""
     columns = table.last.columns
-    rows = list(takewhile(lambda line: line.figures >= max(2, len(columns) / 2), lines))
+
+    def is_row(line: Line) -> bool:
+        values = len(line) - line.labels if line.is_record else line.figures
+        return line.figures > 1 and values >= len(columns) / 2
+
+    rows = list(takewhile(is_row, lines))
     for line in rows:
         places = list(range(len(line)))
         if len(line) != len(columns):
@@ -163,7 +168,7 @@ def _add(table: _Open, fragment: Fragment) -> bool:
     """Add the fragment's rows if it continues the table."""
     depth = fragment.header_rows
     places = _column_map(table, fragment)
-    if places is None or (depth and _header(fragment) != _header(table.first)):
+    if places is None or (depth and not _repeats_header(fragment, table.first)):
         return False
     offset = table.rows - depth
     rows = [
@@ -180,9 +185,15 @@ def _add(table: _Open, fragment: Fragment) -> bool:
     return True
 
 
-def _header(fragment: Fragment) -> list[str]:
-    cells = [cell for cell in fragment.cells if cell.row < fragment.header_rows]
-    return sorted(char for cell in cells for char in cell.text if not char.isspace())
+def _repeats_header(fragment: Fragment, first: Fragment) -> bool:
+    """The labels of trailing columns may be left out where those are empty on this page."""
+
+    def letters(of: Fragment, width: int) -> list[str]:
+        cells = [cell for cell in of.cells if cell.row < of.header_rows and cell.col < width]
+        return sorted(char for cell in cells for char in cell.text if not char.isspace())
+
+    own = letters(fragment, len(fragment.columns))
+    return any(own == letters(first, len(either.columns)) for either in (first, fragment))
 
 
 def _column_map(table: _Open, fragment: Fragment) -> list[int] | None:
@@ -192,7 +203,7 @@ def _column_map(table: _Open, fragment: Fragment) -> list[int] | None:
         return list(range(len(own)))
     places = [known.at(own.middle(col)) for col in range(len(own))]
     inside = all(known.at(left) == known.at(right) for left, right in own.extents)
-    return places if inside and len(set(places)) == len(own) > len(known) / 2 else None
+    return places if inside and len(set(places)) == len(own) > len(known) / 3 else None
 
 
 def _starts_again(body: Sequence[Cell], rows: Sequence[Cell]) -> bool:

@@ -236,7 +236,9 @@ def header_above(lines: Sequence[Line], start: int, stop: int, rules: Rules) -> 
         in_stub = len(line) == 1 and line.left < extents[0][1]
         ruled_above = any(line.top - size < y < line.y for y in full)
         beside = any(o.left > extents[0][1] and _gap(o, line) < 0 for o in lines[index + 1 : start])
-        if not in_stub or beside or (ruled_above and not under_rule and headed):
+        # The rule above a title in another size of type closes the table before it.
+        in_head = ruled_above and not under_rule and abs(line.size - lines[index + 1].size) < 0.6
+        if not in_stub or beside or (in_head and headed):
             count = start - index
         elif headed and _gap(line, lines[index + 1]) > 0.6 * size:
             break
