@@ -66,6 +66,7 @@ def test_units_and_multipliers_come_from_the_page(read, name, header, printed, v
     [
         (["T ·10³", "Nm"], 2000),
         (["T 1E+03", "[Nm]"], 2000),
+        (["T -10³", "[Nm]"], 2000),
         (["T", "10³", "Nm"], 2000),
         (["Torque ×1000", "T", "Nm"], 2000),
         (["Torque (thousands)", "T Nm"], 2000),
