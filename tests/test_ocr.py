@@ -167,6 +167,29 @@ def test_scripts_and_sideways_labels_are_read_as_such(tmp_path):
 
 
 @needs_engine
+@pytest.mark.parametrize("font", ["Helvetica-Bold", "Times-Bold"])
+def test_a_raised_exponent_stays_inside_its_brackets(tmp_path, font):
+    def page(canvas):
+        draw_table(canvas, [["Size", "Torque", "", "Mass", "Gap"], *ROWS[1:]], "open")
+        text = canvas.beginText(LEFT + 2 * COLUMN + 18, HEIGHT - 60.5)
+        for part, rise in [("[min", 0), ("-1", 4.8), ("]", 0)]:
+            text.setFont(font, 6.5 if rise else 8)
+            text.setRise(rise)
+            text.textOut(part)
+        canvas.drawText(text)
+
+    [table] = read_document(saved(tmp_path, scan_of(page))).tables
+    assert texts(table)[0][2] == "[min⁻¹]"
+
+
+@needs_engine
+def test_pounds_are_spelled_with_a_small_l(tmp_path):
+    rows = [["Size", "Rating (lb-in)", "Force lbf", "Weight-lb", "Grease lbs"], *ROWS[1:]]
+    [table] = read_document(saved(tmp_path, scan_of(lambda page: draw_table(page, rows)))).tables
+    assert texts(table)[0] == rows[0]
+
+
+@needs_engine
 def test_a_blotted_cell_is_neither_blank_nor_trusted(tmp_path):
     rows = [row.copy() for row in ROWS]
     rows[1][4] = ""
@@ -263,6 +286,17 @@ def stored_words(rows, doubtful):
     ]
     page = {"number": 1, "size": [WIDTH, HEIGHT], "turns": 0, "skew": 0, "words": words}
     return json.dumps({"format": 1, "pages": [page | {"rules": [], "strokes": []}]})
+
+
+def test_a_table_goes_on_under_a_header_that_was_read_a_little_differently(tmp_path):
+    misread = [text.replace("Mass", "Mas") for text in ROWS[0]]
+    parts = [ROWS[:3], [misread, *ROWS[3:]]]
+    pages = [json.loads(stored_words(rows, ()))["pages"][0] for rows in parts]
+    stored = json.dumps({"format": 1, "pages": [pages[0], pages[1] | {"number": 2}]})
+    blank = Image.new("L", (1000, 444), 255)
+    file = saved(tmp_path, blank, "pages.tiff", save_all=True, append_images=[blank])
+    [table] = read_document(file, ReadOptions(recognised=stored)).tables
+    assert texts(table) == ROWS
 
 
 def test_stored_words_replace_the_engine(tmp_path):

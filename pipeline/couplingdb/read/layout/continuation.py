@@ -19,6 +19,8 @@ _CONTINUED = re.compile(
 _PAGE_NUMBER = re.compile(r"\W*(page|seite|p\.)?\W*[0-9]+(\W*(of|von|/)\W*[0-9]+)?\W*", re.I)
 # The share of the page's height at top and bottom that running heads and feet keep to.
 MARGIN = 0.08
+# The share of its characters by which two recognitions of one header may differ.
+MISREAD = 0.08
 
 
 @dataclass
@@ -186,14 +188,18 @@ def _add(table: _Open, fragment: Fragment) -> bool:
 
 
 def _repeats_header(fragment: Fragment, first: Fragment) -> bool:
-    """The labels of trailing columns may be left out where those are empty on this page."""
+    """Where its last columns are empty, the labels far from any value may have been left out."""
 
-    def letters(of: Fragment, width: int) -> list[str]:
+    def letters(of: Fragment, width: int) -> Counter[str]:
         cells = [cell for cell in of.cells if cell.row < of.header_rows and cell.col < width]
-        return sorted(char for cell in cells for char in cell.text if not char.isspace())
+        return Counter(char for cell in cells for char in cell.text if not char.isspace())
 
-    own = letters(fragment, len(fragment.columns))
-    return any(own == letters(first, len(either.columns)) for either in (first, fragment))
+    width = len(fragment.columns)
+    own = letters(fragment, width)
+    ends_empty = all(c.col < width - 1 for c in fragment.cells if c.row >= fragment.header_rows)
+    misread = MISREAD * own.total() if fragment.cells[0].confidence is not None else 0
+    others = [letters(first, len(first.columns)), *[letters(first, width)] * ends_empty]
+    return any(((own - other) + (other - own)).total() <= misread for other in others)
 
 
 def _column_map(table: _Open, fragment: Fragment) -> list[int] | None:

@@ -60,7 +60,7 @@ def find_runs(ink: Pixels, rules: Pixels, ruled: Pixels, letter: float) -> tuple
     # Specks stay in the picture, since one may be a decimal mark.
     ink, labels = np.pad(ink, FRINGE), np.pad(labels, FRINGE)
     solid = np.append(False, ~(specks | burrs))
-    for members in _with_strays(_groups(boxes[wanted], walls, letter), boxes[wanted], letter):
+    for members in _with_strays(boxes[wanted], walls, letter):
         numbers = wanted[members]
         left, top, right, bottom = _bounds(boxes[numbers])
         if max(right - left, bottom - top) < 0.25 * letter:
@@ -145,9 +145,9 @@ def _groups(boxes: Pixels, walls: Pixels, letter: float) -> list[list[int]]:
     return list(groups.values())
 
 
-def _with_strays(groups: list[list[int]], boxes: Pixels, letter: float) -> list[list[int]]:
+def _with_strays(boxes: Pixels, walls: Pixels, letter: float) -> list[list[int]]:
     """Gives back to a run its broken-off pieces, and scripts that clear its letters altogether."""
-    groups.sort(key=lambda group: np.ptp(boxes[group, ::2]))
+    groups = sorted(_groups(boxes, walls, letter), key=lambda group: np.ptp(boxes[group, ::2]))
     frames = np.array([_bounds(boxes[group]) for group in groups])
     for i, stray in enumerate(groups):
         shared = np.minimum(frames[i, 2:], frames[:, 2:]) - np.maximum(frames[i, :2], frames[:, :2])
@@ -160,7 +160,10 @@ def _with_strays(groups: list[list[int]], boxes: Pixels, letter: float) -> list[
             inside = j > i and (shared[j] > 0.6 * extent).all()
             gaps = frames[i, 0] - host[host[:, 0] < frames[i, 2] - 0.15 * letter, 2]
             follows = len(gaps) and -0.15 * letter < gaps.min() < 0.3 * letter
-            if inside or (follows and extent[1] < 1.1 * letter and shared[j, 1] < 0.7 * extent[1]):
+            script = extent[1] < 1.1 * letter and shared[j, 1] < 0.7 * extent[1]
+            # A high script, as in [min⁻¹], may also part a line from its own end.
+            rest = shared[j, 1] > 0.2 * extent[1] and not _walled(frames[j], frames[i], walls)
+            if inside or (follows and (script or rest)):
                 groups[j], groups[i] = groups[j] + stray, []
                 frames[j] = _bounds(frames[[i, int(j)]])
                 break

@@ -229,7 +229,8 @@ def _spelled(word: list[Glyph], size: float, baseline: float) -> str:
     if spelled in ("0", "O", "o") and word[0].size:
         # Alone, only the width tells them apart.
         return "O" if word[0].is_round else "0"
-    return spelled
+    # In type without serifs, I and l look the same.
+    return re.sub(r"\bIb(?=[sf]?\b)", "lb", spelled)
 
 
 def _checked_mark(glyph: Glyph, size: float, baseline: float) -> Glyph:
