@@ -221,3 +221,11 @@ def test_the_guide_leads_from_a_pdf_to_a_candidate(cli, workspace, tmp_path, mon
             assert os.system(line) == 0
     assert re.search(r"XD +65 .*pass|pass.*XD +65", last.out)
     assert cli("sql", "FROM couplings WHERE outer_diameter_mm = 170", "--format", "json").json
+
+
+def test_sizes_under_an_icon_are_found_again_by_the_draft(tmp_path):
+    page = tmp_path / "page.csv"
+    page.write_text("★,Rated torque Nm,Max. speed rpm\n40,630,9000\n50,1250,7200\n", "utf-8")
+    drafted = draft_recipe(page, "example", "XD", workspace=tmp_path)
+    torques = {row["size"]: row["torque_nominal_nm"] for row in drafted.couplings}
+    assert torques == {"40": 630, "50": 1250}

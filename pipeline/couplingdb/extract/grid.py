@@ -53,11 +53,11 @@ class Grid:
         return whole or found
 
     def size_columns(self, headers: list[str]) -> list[int]:
-        """An empty header stands for the first column that has none. One label that runs down
+        """An empty header stands for the first column that has no word. One label that runs down
         beside the sizes, such as `Series`, is not a size."""
         found: set[int] = set()
         for header in headers:
-            unheaded = [col for col, path in enumerate(self.paths) if not path]
+            unheaded = [col for col, path in enumerate(self.paths) if not fold("".join(path))]
             cols = list(self.headed(header)) if header else unheaded
             listing = [col for col in cols if len({row[col].text for row in self.body} - {""}) > 1]
             found.update((listing or cols)[: None if header else 1])
