@@ -346,3 +346,21 @@ def test_a_letter_of_the_drawing_is_no_group_header(path):
         page.table(40, 62, HEADER, ratings(4), "none")
     (table,) = read_document(path).tables
     assert header_paths(table, len(table.grid) - 4) == PATHS
+
+
+def test_short_labels_left_of_their_values_are_no_group_headers(path):
+    # Scripts push the units of the outer labels down, so that the inner ones stand higher.
+    header = [("Size", "", 10), ("Speed", "rpm", 17), ("CG", "mm", 8), ("m", "kg", 8)]
+    header += [("J", "kgm", 17), ("C", "Nm/rad", 17)]
+    body = [[f"{n}8", f"{n}900", f"{n}1", f"{n}.4", f"0.{n}6", f"{n}.75"] for n in (2, 3, 4)]
+    with printed(path) as page:
+        for col, (label, unit, drop) in enumerate(header):
+            page.text(45 + 70 * col, 60, label)
+            page.text(45 + 70 * col, 60 + drop, unit)
+            for row, cells in enumerate(body):
+                page.text(80 + 70 * col, 95 + 14 * row, cells[col])
+        page.line(40, 83, 470, 83)
+    (table,) = read_document(path).tables
+    assert texts(table)[-3:] == body
+    labels = [" ".join(path).split() for path in header_paths(table, len(table.grid) - 3)]
+    assert labels == [f"{label} {unit}".split() for label, unit, _ in header]

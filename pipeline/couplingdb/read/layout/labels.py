@@ -17,8 +17,9 @@ def with_labels(
     """Widen each column to its label. A label that no column claims is over an empty column."""
     stacks = _stacks(header, extents, walls)
     labels = [(extent_of(stack), _sides_below(stack, stacks, _top)) for stack in stacks]
-    # What stands above both of its neighbours is a group header.
-    labels = [(label, lower) for label, lower in labels if lower < 2]
+    # What stands above both of its neighbours is a group header, unless its column needs it.
+    if not _one_each([label for label, _ in labels], extents):
+        labels = [(label, lower) for label, lower in labels if lower < 2]
     hits = [overlapping(extents, label) for label, _ in labels]
     labelled = {hit.start for hit in hits if hit}
     # If labels are too few, the first column is the likeliest to have none.
@@ -37,6 +38,12 @@ def with_labels(
         elif not near and not lower and not (all_ruled and strip in strips):
             empty.append(label)
     return sorted(widened + [label for label in empty if not overlapping(widened, label)])
+
+
+def _one_each(labels: Sequence[Extent], extents: Sequence[Extent]) -> bool:
+    """Whether each label is over its own column's values, or just left of them."""
+    hits = [overlapping(extents, label) for label in labels]
+    return [hit.start for hit in hits] == list(range(len(extents))) and max(map(len, hits)) < 2
 
 
 def label_stacks(header: Sequence[Word]) -> list[_Stack]:
