@@ -364,3 +364,14 @@ def test_short_labels_left_of_their_values_are_no_group_headers(path):
     assert texts(table)[-3:] == body
     labels = [" ".join(path).split() for path in header_paths(table, len(table.grid) - 3)]
     assert labels == [f"{label} {unit}".split() for label, unit, _ in header]
+
+
+def test_a_short_group_header_between_two_columns_heads_both(path):
+    rows = [["Size", "AB", "CD", "Speed"], *([f"{n}8", f"{n}.1", f"{n}.4", "900"] for n in "234")]
+    with printed(path) as page:
+        page.text(136, 60, "m")
+        for row, cells in enumerate(rows):
+            for col, text in enumerate(cells):
+                page.text(45 + 60 * col, 70 + 14 * row, text)
+    (table,) = read_document(path).tables
+    assert header_paths(table, len(table.grid) - 3)[1:3] == [["m", "AB"], ["m", "CD"]]

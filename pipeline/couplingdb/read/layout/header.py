@@ -138,7 +138,8 @@ def _continues(
         return False
     close = _gap(last, phrase) <= leading + 0.15
     if (upper.first_col, upper.last_col) == (lower.first_col, lower.last_col):
-        return close
+        # A short group header between two columns is nearer to one, but not over its label.
+        return close and last.left < phrase.right and phrase.left < last.right
     siblings = any(
         p is not phrase
         and p not in upper.phrases
