@@ -8,7 +8,7 @@ from pathlib import Path
 
 from processes import COUPLINGDB, measure
 
-ROUNDS = 7
+ROUNDS = 31
 DUTIES = 10_000
 
 
@@ -39,11 +39,11 @@ def main() -> None:
             "select": [*select, "--power", "900", "--speed", "1500"],
             "select, with a typed unit": [*select, "--power", "1200hp", "--speed", "1500"],
         }
-        # In turns and best of several, so that a busy moment slows no one command alone.
+        # In turns, so that a busy moment slows no one command alone.
         rounds = [[measure(command).seconds for command in short.values()] for _ in range(ROUNDS)]
-        best = dict(zip(short, map(min, zip(*rounds, strict=True)), strict=True))
-        for name, seconds in best.items():
-            print(f"{name}: {seconds:.2f} s, {seconds / best['import duckdb']:.1f} x import duckdb")
+        mid = dict(zip(short, map(statistics.median, zip(*rounds, strict=True)), strict=True))
+        for name, seconds in mid.items():
+            print(f"{name}: {seconds:.2f} s, {seconds / mid['import duckdb']:.1f} x import duckdb")
         for format in ("table", "csv", "json"):
             command = [*select, "--duties", str(duties), "--format", format]
             pairs = [(measure(command), measure(short["select"], repeats=3)) for _ in range(3)]
