@@ -14,8 +14,10 @@ _MISREAD = str.maketrans("0Øø1I", "OOOll")
 _FOOTNOTE = re.compile(r"⁽?[⁰¹²³⁴⁵⁶⁷⁸⁹]+⁾|\(\d\d?\)|[†‡§①-⑳❶-❿●■▲▼◆♦★]")
 # A bare 10⁵ may count load cycles, and `400 x 105` is a size. OCR may read the dot as a dash.
 _LABEL_AND_MULTIPLIER = re.compile(
-    r"(.*[^\W\dØø]\S*) ([(\[]?(?:[·•x×*-] ?1|1E|(?i:thousand|million))\S*)"
+    r"((?:.* )?(?=\S*[^\W\dØø])\S+) ([(\[]?(?:[·•x×*-] ?1|1E|(?i:thousand|million))\S*)"
 )
+# It starts only where a word does, or a very long word would take quadratic time.
+_SLASHED_PAIR = re.compile(r"[(\[]?(?<![^\s(\[/])([^\s(\[/]+) ?/ ?([^\s)\]/]+)[)\]]?$")
 # Units wherever they stand in a header.
 _NEVER_LABELS = {
     "Nm",
@@ -112,7 +114,7 @@ def resembles(reading: Reading, wanted: str) -> bool:
 
 
 def _words(cell: str) -> list[str]:
-    cell = re.sub(r"[(\[]?([^\s(\[/]+) ?/ ?([^\s)\]/]+)[)\]]?$", _twin_units, cell)
+    cell = _SLASHED_PAIR.sub(_twin_units, cell)
     spaced = re.sub(
         r"(?<=\S)(?=[\[(])|(?<=[\])~≈])(?=\w)|(?<=Ø)(?=mm)", " ", without_footnotes(cell)
     )
