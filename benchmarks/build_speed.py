@@ -7,9 +7,8 @@ import sys
 import tempfile
 import tomllib
 from pathlib import Path
-from statistics import median
 
-from processes import COUPLINGDB, measure
+from processes import COUPLINGDB, in_turns, measure
 
 
 def workspace_with(editions: int, folder: Path) -> Path:
@@ -32,16 +31,14 @@ def workspace_with(editions: int, folder: Path) -> Path:
 
 def main(folder: Path) -> None:
     workspace = workspace_with(4, folder / "4")
-    commands = (
+    commands = [
         [sys.executable, "-c", "import pandera.pandas"],
         [*COUPLINGDB, "build", "--workspace", workspace],
-    )
-    # In turns, so that a busy moment slows neither alone.
-    pairs = [list(map(measure, commands)) for _ in range(11)]
-    baseline, build = (median(cost.seconds for cost in costs) for costs in zip(*pairs, strict=True))
+    ]
+    baseline, build = in_turns(commands, rounds=11)
     print(
-        f"import pandera.pandas {baseline:.2f} s; build {build:.2f} s "
-        f"({build / baseline:.2f} times), largest process {pairs[0][1].megabytes:.0f} MB"
+        f"import pandera.pandas {baseline.seconds:.2f} s; build {build.seconds:.2f} s "
+        f"({build.seconds / baseline.seconds:.2f} times), largest process {build.megabytes:.0f} MB"
     )
     new = folder / "new.txt"
     new.write_bytes((workspace / "raw/reich-tok/2009/tables.txt").read_bytes() + b"\nnew\n")

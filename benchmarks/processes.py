@@ -29,3 +29,12 @@ def measure(command: list[object], repeats: int = 1) -> Cost:
         seconds.append(time.perf_counter() - started)
         peaks.append(usage.ru_maxrss / 1024)
     return Cost(statistics.median(seconds), max(peaks))
+
+
+def in_turns(commands: list[list[object]], rounds: int) -> list[Cost]:
+    """Each command's cost. They run in turns, so that a busy moment slows no one alone."""
+    runs = [list(map(measure, commands)) for _ in range(rounds)]
+    return [
+        Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+        for costs in zip(*runs, strict=True)
+    ]

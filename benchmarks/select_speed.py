@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from processes import COUPLINGDB, measure
+from processes import COUPLINGDB, in_turns, measure
 
 ROUNDS = 31
 DUTIES = 10_000
@@ -39,11 +39,9 @@ def main() -> None:
             "select": [*select, "--power", "900", "--speed", "1500"],
             "select, with a typed unit": [*select, "--power", "1200hp", "--speed", "1500"],
         }
-        # In turns, so that a busy moment slows no one command alone.
-        rounds = [[measure(command).seconds for command in short.values()] for _ in range(ROUNDS)]
-        mid = dict(zip(short, map(statistics.median, zip(*rounds, strict=True)), strict=True))
-        for name, seconds in mid.items():
-            print(f"{name}: {seconds:.2f} s, {seconds / mid['import duckdb']:.1f} x import duckdb")
+        times = [cost.seconds for cost in in_turns(list(short.values()), ROUNDS)]
+        for name, seconds in zip(short, times, strict=True):
+            print(f"{name}: {seconds:.2f} s, {seconds / times[0]:.1f} x import duckdb")
         for format in ("table", "csv", "json"):
             command = [*select, "--duties", str(duties), "--format", format]
             pairs = [(measure(command), measure(short["select"], repeats=3)) for _ in range(3)]
