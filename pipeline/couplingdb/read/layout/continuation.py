@@ -198,7 +198,9 @@ def _repeats_header(fragment: Fragment, first: Fragment) -> bool:
     own = letters(fragment, width)
     ends_empty = all(c.col < width - 1 for c in fragment.cells if c.row >= fragment.header_rows)
     misread = MISREAD * own.total() if fragment.cells[0].confidence is not None else 0
-    others = [letters(first, len(first.columns)), *[letters(first, width)] * ends_empty]
+    others = [letters(first, len(first.columns))]
+    if ends_empty:
+        others.append(letters(first, width))
     return any(((own - other) + (other - own)).total() <= misread for other in others)
 
 
